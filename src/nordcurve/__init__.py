@@ -1,0 +1,1 @@
+"""Supervisory discount curves."""

@@ -1,0 +1,1 @@
+"""The command line. Commands import their libraries late, so that each starts quickly."""

@@ -1,0 +1,1 @@
+"""Discounting derivatives under their collateral agreement."""

@@ -1,0 +1,1 @@
+"""Deduction factors for callable mortgage bonds."""

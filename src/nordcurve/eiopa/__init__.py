@@ -1,0 +1,1 @@
+"""The regulators' own files, and comparing our curves with theirs."""

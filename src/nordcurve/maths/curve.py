@@ -1,0 +1,96 @@
+"""The questions that every curve answers, whatever its method."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from nordcurve.errors import InputError
+
+Floats = NDArray[np.float64]
+
+BP = 1e-4
+PERCENT = 1e-2
+# The maturities, in years, at which curves are published.
+MATURITIES_YEARS: Floats = np.arange(1.0, 151.0)
+# The zero rate at maturity 0 is a limit; it is read this close to it (about 30 seconds).
+_INSTANT_YEARS = 1e-6
+
+
+class Curve(ABC):
+    """One discount curve, or a batch with a curve a row. Rates are annually compounded decimals.
+
+    Results have the shape of the maturities, with a leading axis for a batch.
+    """
+
+    @abstractmethod
+    def _log_discount(self, years: Floats) -> Floats:
+        """ln P at a 1-D array of maturities, which make up the result's last axis."""
+
+    def log_discount_factors(self, maturities_years: ArrayLike) -> Floats:
+        years = np.asarray(maturities_years, dtype=float)
+        if not np.all(np.isfinite(years) & (years >= 0)):
+            raise InputError(
+                "maturities", "one is negative or not a number", "Give years from 0 upwards."
+            )
+        values = self._log_discount(years.ravel())
+        return values.reshape(values.shape[:-1] + years.shape)
+
+    def discount_factors(self, maturities_years: ArrayLike) -> Floats:
+        return np.exp(self.log_discount_factors(maturities_years))
+
+    def zero_rates(self, maturities_years: ArrayLike) -> Floats:
+        years = np.asarray(maturities_years, dtype=float)
+        years = np.where(years == 0, _INSTANT_YEARS, years)
+        return np.expm1(-self.log_discount_factors(years) / years)
+
+    def forward_rates(self, maturities_years: ArrayLike) -> Floats:
+        """The rate for the year that ends at each maturity; from today, within the first year."""
+        end = np.asarray(maturities_years, dtype=float)
+        end = np.where(end == 0, _INSTANT_YEARS, end)
+        start = np.maximum(end - 1, 0)
+        growth = self.log_discount_factors(start) - self.log_discount_factors(end)
+        return np.expm1(growth / (end - start))
+
+
+class LogLinearCurve(Curve):
+    """Constant forward rates between nodes, before the first and after the last."""
+
+    def __init__(self, node_years: ArrayLike, log_discounts: ArrayLike) -> None:
+        self.node_years: Floats = np.asarray(node_years, dtype=float)
+        self.log_discounts: Floats = np.asarray(log_discounts, dtype=float)
+
+    @classmethod
+    def from_zero_rates(cls, node_years: ArrayLike, zero_rates: ArrayLike) -> "LogLinearCurve":
+        return cls(node_years, -np.asarray(node_years) * np.log1p(zero_rates))
+
+    def _log_discount(self, years: Floats) -> Floats:
+        nodes = np.concatenate([[0.0], self.node_years])
+        values = np.insert(self.log_discounts, 0, 0.0, axis=-1)
+        right = np.clip(np.searchsorted(nodes, years), 1, len(nodes) - 1)
+        share = (years - nodes[right - 1]) / (nodes[right] - nodes[right - 1])
+        return values[..., right - 1] * (1 - share) + values[..., right] * share
+
+
+class LinearZeroCurve(Curve):
+    """Zero rates that are linear between nodes and flat beyond the ends."""
+
+    def __init__(self, node_years: ArrayLike, zero_rates: ArrayLike) -> None:
+        self.node_years: Floats = np.asarray(node_years, dtype=float)
+        self.node_rates: Floats = np.asarray(zero_rates, dtype=float)
+
+    def _log_discount(self, years: Floats) -> Floats:
+        rates = np.apply_along_axis(
+            lambda row: np.interp(years, self.node_years, row), -1, self.node_rates
+        )
+        return -years * np.log1p(rates)
+
+
+def par_rates(curve: Curve, tenors_years: ArrayLike, frequency: int) -> Floats:
+    """The quotes that a curve implies: par swap rates, or zero rates for frequency 0."""
+    tenors = np.asarray(tenors_years, dtype=float)
+    if frequency == 0:
+        return curve.zero_rates(tenors)
+    last = np.rint(tenors * frequency).astype(int) - 1
+    discounts = curve.discount_factors(np.arange(1, last.max() + 2) / frequency)
+    return frequency * (1 - discounts[..., last]) / np.cumsum(discounts, axis=-1)[..., last]

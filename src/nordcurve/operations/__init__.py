@@ -1,0 +1,1 @@
+"""Running unattended: the inbox, due days, status and alerts."""

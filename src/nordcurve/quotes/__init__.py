@@ -1,0 +1,1 @@
+"""Reading market quotes from vendors' and users' files."""

@@ -1,0 +1,1 @@
+"""Valuing cash flows on stored curves."""

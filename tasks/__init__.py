@@ -1,0 +1,1 @@
+"""Prefect tasks: thin steps that call the library."""
