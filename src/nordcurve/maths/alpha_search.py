@@ -1,0 +1,95 @@
+"""EIOPA's choice of the Smith-Wilson alpha, for many curves at once.
+
+Alpha is the lowest multiple of 0.000001, at least 0.05, at which the forward rate at the
+convergence point is within 1 bp of the UFR. EIOPA steps up by 0.1 and then refines one decimal at
+a time. The same steps of 0.1 are taken here. Where the gap falls smoothly across the last step, a
+secant search on its logarithm replaces the refinement; elsewhere EIOPA's scan is followed.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nordcurve.maths.curve import Floats
+
+Ints = NDArray[np.int64]
+# (rows, alphas) -> f'(T) and 1 + f(T) for those rows; the gap is the size of their ratio.
+Tail = Callable[[Ints, Floats], tuple[Floats, Floats]]
+
+MAX_GAP = 1e-4
+_UNITS = 1_000_000
+_MIN_ALPHA, _COARSE_STEP, _MAX_ALPHA = 50_000, 100_000, 5_050_000
+# A smooth gap is near a straight line in logarithms; further off it, it may have a dip.
+_MAX_BEND = 0.35
+_MAX_SECANT_STEPS = 12
+
+
+def find_alpha(tail: Tail, count: int) -> Floats:
+    """Each curve's alpha; NaN where none up to 5.05 converges."""
+    high = np.full(count, _MIN_ALPHA)
+    excess_low, excess_high = np.zeros(count), np.zeros(count)
+    side_low, side_high = np.zeros(count), np.zeros(count)
+    rows = np.arange(count)
+    while rows.size and high[rows[0]] <= _MAX_ALPHA:
+        excess_high[rows], side_high[rows] = _measure(tail, rows, high[rows])
+        rows = rows[~(excess_high[rows] <= 0)]
+        excess_low[rows], side_low[rows] = excess_high[rows], side_high[rows]
+        high[rows] += _COARSE_STEP
+    unsolved = high > _MAX_ALPHA
+    pending = (high > _MIN_ALPHA) & ~unsolved
+    smooth = np.flatnonzero(pending & (side_low * side_high > 0))
+    if smooth.size:
+        found, trusted = _secant(
+            tail, smooth, high[smooth], excess_low[smooth], excess_high[smooth], side_high[smooth]
+        )
+        high[smooth[trusted]] = found[trusted]
+        pending[smooth[trusted]] = False
+    rough = np.flatnonzero(pending)
+    if rough.size:
+        high[rough] = _scan(tail, rough, high[rough])
+    return np.where(unsolved, np.nan, high / _UNITS)
+
+
+def _measure(tail: Tail, rows: Ints, units: Ints) -> tuple[Floats, Floats]:
+    """ln(gap / MAX_GAP), and the side from which the forward nears the UFR (0 past the pole)."""
+    with np.errstate(all="ignore"):
+        slope, level = tail(rows, units / _UNITS)
+        return np.log(np.abs(slope / level) / MAX_GAP), np.sign(slope) * (level > 0)
+
+
+def _secant(
+    tail: Tail, rows: Ints, high: Ints, excess_low: Floats, excess_high: Floats, side: Floats
+) -> tuple[Ints, NDArray[np.bool_]]:
+    """Close each bracket to one unit. Also says which curves behaved smoothly throughout."""
+    low = high - _COARSE_STEP
+    before, before_excess = low.copy(), excess_low
+    last, last_excess = high.copy(), excess_high
+    trusted = np.ones(rows.size, dtype=bool)
+    live = np.arange(rows.size)
+    for _ in range(_MAX_SECANT_STEPS):
+        with np.errstate(all="ignore"):
+            run = (last[live] - before[live]) / (last_excess[live] - before_excess[live])
+            root = np.nan_to_num(last[live] - last_excess[live] * run)
+        trial = np.clip(np.ceil(root), low[live] + 1, high[live] - 1).astype(np.int64)
+        excess, trial_side = _measure(tail, rows[live], trial)
+        trusted[live] &= (trial_side == side[live]) & (np.abs(excess) < _MAX_BEND) & (run < 0)
+        converges = excess <= 0
+        high[live[converges]], low[live[~converges]] = trial[converges], trial[~converges]
+        before[live], before_excess[live] = last[live], last_excess[live]
+        last[live], last_excess[live] = trial, excess
+        live = live[trusted[live] & (high[live] - low[live] > 1)]
+        if not live.size:
+            break
+    return high, trusted & (high - low == 1)
+
+
+def _scan(tail: Tail, rows: Ints, high: Ints) -> Ints:
+    """EIOPA's refinement: the first of ten finer steps that converges, five times over."""
+    for step in (10_000, 1_000, 100, 10, 1):
+        trials = high[:, None] - step * np.arange(9, -1, -1)
+        excess, _ = _measure(tail, np.repeat(rows, 10), trials.ravel())
+        converges = excess.reshape(-1, 10) <= 0
+        converges[:, -1] = True
+        high = trials[np.arange(rows.size), converges.argmax(axis=1)]
+    return high

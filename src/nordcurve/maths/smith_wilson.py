@@ -1,0 +1,147 @@
+"""Smith-Wilson curves, as in EIOPA's technical documentation (EIOPA-BoS-25/599)."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from nordcurve.errors import InputError
+from nordcurve.maths.alpha_search import find_alpha
+from nordcurve.maths.curve import Curve, Floats
+from nordcurve.maths.instruments import checked_quotes, swap_cash_flows
+from nordcurve.maths.wilson_systems import SwapSystem, ZeroSystem
+
+# Swap curves are solved in batches whose matrices stay in the processor's cache.
+_BATCH_CELLS = 100_000
+# Below this share of the largest weight, an instrument's weight is rounding noise.
+_UNUSED_WEIGHT = 1e-8
+
+
+class SmithWilsonCurve(Curve):
+    """P(t) = exp(-w t) (1 + H(t, u) Qb), with w = ln(1 + UFR) and payment times u."""
+
+    def __init__(
+        self, times_years: ArrayLike, qb: ArrayLike, alpha: ArrayLike, ufr: ArrayLike
+    ) -> None:
+        self.times_years: Floats = np.asarray(times_years, dtype=float)
+        self.qb: Floats = np.asarray(qb, dtype=float)
+        self.alpha: Floats = np.asarray(alpha, dtype=float)[()]
+        self.ufr: Floats = np.asarray(ufr, dtype=float)[()]
+
+    def _level_and_slope(self, years: Floats) -> tuple[Floats, Floats]:
+        """1 + f(t) and f'(t), from running sums over the payments before and after t."""
+        u, alpha = self.times_years, self.alpha[..., None]
+        passed = np.searchsorted(u, years, side="right")
+        none = np.zeros_like(self.qb[..., :1])
+
+        def before(weights: Floats) -> Floats:
+            return np.concatenate([none, np.cumsum(weights * self.qb, axis=-1)], -1)[..., passed]
+
+        def after(weights: Floats) -> Floats:
+            sums = np.cumsum((weights * self.qb)[..., ::-1], axis=-1)[..., ::-1]
+            return np.concatenate([sums, none], -1)[..., passed]
+
+        past = np.exp(-alpha * years) * before(np.sinh(alpha * u))
+        coming, remaining = after(np.exp(-alpha * u)), after(np.ones_like(u))
+        inside = alpha * np.minimum(years, u[-1])
+        level = 1 + alpha * (before(u) + years * remaining) - past - np.sinh(inside) * coming
+        return level, alpha * (remaining + past - np.cosh(inside) * coming)
+
+    def _log_discount(self, years: Floats) -> Floats:
+        level, _ = self._level_and_slope(years)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return np.log(level) - np.log1p(self.ufr)[..., None] * years
+
+    def convergence_gap(self, years: float) -> Floats:
+        """How far the instantaneous forward rate at a maturity is from the UFR."""
+        level, slope = self._level_and_slope(np.array([float(years)]))
+        return np.abs(slope / level)[..., 0]
+
+    def stays_positive(self) -> NDArray[np.bool_]:
+        """Whether P is positive at each payment time and in the limit; it is monotone between."""
+        u, qb, alpha = self.times_years, self.qb, self.alpha[..., None]
+        decay = np.exp(-alpha * u)
+        sinh = (1 / decay - decay) / 2
+        linear = np.cumsum(u * qb, -1) + u * (qb.sum(-1, keepdims=True) - np.cumsum(qb, -1))
+        later = np.zeros_like(qb)
+        later[..., :-1] = np.cumsum((decay * qb)[..., :0:-1], -1)[..., ::-1]
+        level = 1 + alpha * linear - decay * np.cumsum(sinh * qb, -1) - sinh * later
+        return (level > 0).all(-1) & (1 + alpha[..., 0] * linear[..., -1] > 0)
+
+    def fitted_tenors(self, frequency: int, par_rates: Floats) -> NDArray[np.bool_]:
+        """Which payment times were tenors of the fit, given the par rates at all of them."""
+        weights = np.exp(np.log1p(self.ufr) * self.times_years) * self.qb
+        if frequency:
+            _, cash_flows = swap_cash_flows(self.times_years, par_rates, frequency)
+            weights = np.linalg.solve(cash_flows, weights)
+        return np.abs(weights) > _UNUSED_WEIGHT * max(1.0, np.abs(weights).max())
+
+
+def fit_smith_wilson(
+    tenors: Floats, rates: Floats, frequency: int, ufr: ArrayLike, convergence_years: float
+) -> SmithWilsonCurve:
+    """Fit without judging the result: a curve that fails has NaN where P is not positive."""
+    batch = np.atleast_2d(rates)
+    ufrs = np.broadcast_to(np.asarray(ufr, dtype=float), batch.shape[:1])
+    knots = round(tenors[-1] * frequency) if frequency else tenors.size
+    size = max(1, _BATCH_CELLS // (knots**2 if frequency else knots))
+    times = np.arange(1, knots + 1) / frequency if frequency else tenors
+    alpha, qb = np.empty(len(batch)), np.empty((len(batch), knots))
+    for start in range(0, len(batch), size):
+        part = slice(start, start + size)
+        omega = np.log1p(ufrs[part])
+        system = (
+            SwapSystem(tenors, batch[part], frequency, omega, convergence_years)
+            if frequency
+            else ZeroSystem(tenors, batch[part], omega, convergence_years)
+        )
+        alpha[part] = find_alpha(system.tail, omega.size)
+        qb[part] = system.qb(np.arange(omega.size), alpha[part])
+    if rates.ndim == 1:
+        return SmithWilsonCurve(times, qb[0], alpha[0], ufrs[0])
+    return SmithWilsonCurve(times, qb, alpha, ufrs)
+
+
+def smith_wilson(
+    tenors: ArrayLike,
+    rates: ArrayLike,
+    frequency: int = 1,
+    *,
+    ufr: ArrayLike,
+    convergence_point: float,
+) -> SmithWilsonCurve:
+    """Fit par swaps with `frequency` coupons a year, or zero rates with `frequency=0`.
+
+    `tenors` and `convergence_point` are years. `rates` are decimals after the deduction: one
+    curve, or a 2-D array with a curve a row. `ufr` is a decimal, or one for each curve.
+    """
+    years, quotes = checked_quotes(tenors, rates, frequency)
+    if np.shape(ufr) not in ((), quotes.shape[:-1]) or not (np.abs(ufr) < 1).all():
+        raise InputError(
+            "ufr", "it is not one decimal, nor one for each curve", "Give 0.033 for 3.3%."
+        )
+    if not years[-1] < convergence_point < np.inf:
+        raise InputError(
+            "convergence_point",
+            f"{convergence_point} is not beyond the last tenor, {years[-1]:g}",
+            "Give the maturity in years, not the period after the last liquid point.",
+        )
+    curve = fit_smith_wilson(years, quotes, int(frequency), ufr, convergence_point)
+    failed = np.flatnonzero(~np.atleast_1d(curve.stays_positive()))
+    if failed.size:
+        raise InputError(
+            f"rates, row {failed[0]}" if quotes.ndim == 2 else "rates",
+            "no converging fit has positive discount factors throughout",
+            "Look for a quote far from its neighbours or from the UFR.",
+        )
+    return curve
+
+
+def add_va(
+    basic: SmithWilsonCurve, va: ArrayLike, llp_years: float, convergence_years: float
+) -> SmithWilsonCurve:
+    """Add a decimal VA to the zero rates at each whole year up to the LLP, and fit again.
+
+    Where the VA is 0, EIOPA publishes the basic curve instead; that is the caller's choice.
+    """
+    years = np.arange(1.0, llp_years + 1)
+    rates = basic.zero_rates(years) + np.asarray(va, dtype=float)[..., None]
+    return fit_smith_wilson(years, rates, 0, basic.ufr, convergence_years)
