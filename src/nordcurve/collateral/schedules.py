@@ -106,7 +106,7 @@ def leg(start: date, end: date, months: int, day_count: DayCount, conventions: C
         ).dates()
     except RuntimeError as error:
         raise InputError(
-            f"{start} to {end}", f"no schedule fits these dates ({error})", "Check both dates."
+            "schedule", f"no period fits between {start} and {end}", "Check both dates."
         ) from error
     fraction = _DAY_COUNTS[day_count].yearFraction
     return Leg(
