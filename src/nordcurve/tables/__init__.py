@@ -1,1 +1,34 @@
-"""The one layer that turns a user's file into cells, numbers and dates."""
+"""The one layer that turns users' files into tables: encodings, separators, numbers and dates."""
+
+from nordcurve.tables.formats import header_of, read_sheets, sheet_names
+from nordcurve.tables.headings import normalise_heading
+from nordcurve.tables.numbers import parse_number
+from nordcurve.tables.options import ReadOptions
+from nordcurve.tables.records import Column, read_records
+from nordcurve.tables.sheet import Sheet
+from nordcurve.tables.source import (
+    Source,
+    is_ignored,
+    is_workbook,
+    is_zip,
+    load_source,
+    unpack_zip,
+)
+
+__all__ = [
+    "Column",
+    "ReadOptions",
+    "Sheet",
+    "Source",
+    "header_of",
+    "is_ignored",
+    "is_workbook",
+    "is_zip",
+    "load_source",
+    "normalise_heading",
+    "parse_number",
+    "read_records",
+    "read_sheets",
+    "sheet_names",
+    "unpack_zip",
+]

@@ -1,0 +1,36 @@
+"""What a user can say about a file that does not say it itself."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from nordcurve.errors import InputError
+
+DateOrder = Literal["dmy", "mdy"]
+DecimalMark = Literal["point", "comma"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Settles ambiguous files. None leaves the matter to the file's own evidence."""
+
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.date_order not in (None, "dmy", "mdy"):
+            raise InputError("--date-order", f"{self.date_order!r} is unknown", "Use dmy or mdy.")
+        if self.decimal not in (None, "point", "comma"):
+            raise InputError("--decimal", f"{self.decimal!r} is unknown", "Use point or comma.")
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding)
+            except (LookupError, ValueError):
+                raise InputError(
+                    "--encoding",
+                    f"{self.encoding!r} is not a text encoding",
+                    "Use a name such as utf-8, utf-16, cp1252 or mac-roman.",
+                ) from None
+
+
+DEFAULT_OPTIONS = ReadOptions()

@@ -1,0 +1,57 @@
+"""Runs calamine as a script in a process of its own, under a memory cap.
+
+Calamine lays out a sheet's whole rectangle and trusts the sizes in a file. When an allocation
+fails it aborts the process, which no `except` can catch. This file imports nothing of nordcurve,
+so that it starts in a few hundredths of a second.
+"""
+
+import contextlib
+import io
+import pickle
+import sys
+from typing import Any
+
+
+def cap_memory(size: int) -> None:
+    if sys.platform != "win32":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        soft, hard = resource.getrlimit(resource.RLIMIT_AS)
+        if soft == resource.RLIM_INFINITY or size < soft:
+            with contextlib.suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_AS, (size, hard))
+
+
+def read(content: bytes, only: list[str] | None, max_cells: int) -> tuple[str, Any]:
+    """An outcome and its detail. Sheets that were not asked for have None for rows."""
+    import python_calamine as calamine
+
+    try:
+        workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets: list[tuple[str, Any]] = []
+        for metadata in workbook.sheets_metadata:
+            name, rows = metadata.name, None
+            if metadata.typ != calamine.SheetTypeEnum.WorkSheet:
+                continue
+            if only is None or name in only:
+                sheet = workbook.get_sheet_by_name(name)
+                last_row, last_column = sheet.end or (-1, -1)
+                max_cells -= (last_row + 1) * (last_column + 1)
+                if max_cells < 0:
+                    return "too large", None
+                rows = sheet.to_python(skip_empty_area=False) if sheet.end else []
+            sheets.append((name, rows))
+    except calamine.PasswordError:
+        return "password", None
+    return "read", sheets
+
+
+def main() -> None:
+    memory, only, max_cells = pickle.load(sys.stdin.buffer)
+    cap_memory(memory)
+    pickle.dump(read(sys.stdin.buffer.read(), only, max_cells), sys.stdout.buffer)
+
+
+if __name__ == "__main__":
+    main()
