@@ -25,11 +25,17 @@ class DeductionSettings(BaseModel):
         0.25, gt=0, description="A table with no volatility this high is refused as fractions."
     )
     max_volatility_pct: float = Field(30.0, gt=0, description="A higher volatility is refused.")
+    max_spread_bp: float = Field(
+        500.0,
+        gt=0,
+        le=5000,
+        description="How far from the government rate a spread is sought, and a yield is usual.",
+    )
     max_yield_gap_bp: float = Field(
-        25.0, gt=0, description="A stated yield further from the price's own is refused."
+        25.0, gt=0, description="A stated yield further from that of the price gives a warning."
     )
     max_duration_gap_pct: float = Field(
-        10.0, gt=0, description="A stated duration further from the price's own is refused."
+        10.0, gt=0, description="A stated duration further from the computed one gives a warning."
     )
 
     @model_validator(mode="after")

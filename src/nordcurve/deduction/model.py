@@ -1,0 +1,99 @@
+"""From a bond list to each callable's deduction factor, with every step kept."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from nordcurve.deduction.config import DeductionSettings
+from nordcurve.deduction.inputs import (
+    BULLET,
+    CALLABLE,
+    GOVERNMENT,
+    SERIAL,
+    BondList,
+    VolatilityTable,
+)
+from nordcurve.maths.bond_payments import Payments, coupon_periods
+from nordcurve.maths.callable_bond import Call, deduction_factors, implied_spreads, value_callables
+from nordcurve.maths.curve import BP, PERCENT, Floats
+
+_PAYMENTS_A_YEAR = {GOVERNMENT: 1, CALLABLE: 4}
+
+
+def term_structure(bonds: BondList) -> pd.DataFrame:
+    """The government bonds by term. The rate is linear through their `own_yield`."""
+    _, governments = _market_figures(bonds, GOVERNMENT)
+    return governments.sort_values("term_years", ignore_index=True)
+
+
+def bond_factors(
+    bonds: BondList,
+    governments: pd.DataFrame,
+    volatility: VolatilityTable,
+    settings: DeductionSettings,
+) -> pd.DataFrame:
+    """A row for each callable: its input, each step, and its `factor`."""
+    payments, steps = _market_figures(bonds, CALLABLE)
+    call = Call(settings.strike_pct, settings.exercise_years)
+    prices = steps["market_price"].to_numpy()
+    volatilities = volatility.at(payments.term_years)
+    government_rates = np.interp(
+        payments.term_years, governments["term_years"], governments["own_yield"]
+    )
+
+    spreads = np.full(len(steps), np.nan)
+    if settings.implied_spread:
+        limit = settings.max_spread_bp * BP
+        spreads = implied_spreads(payments, government_rates, volatilities, call, prices, limit)
+    rates = government_rates + np.nan_to_num(spreads)
+
+    value = value_callables(payments, rates, volatilities, call)
+    corrected, factors = deduction_factors(value, prices, steps["own_duration"].to_numpy())
+    return steps.assign(
+        government_rate=government_rates,
+        spread_bp=spreads / BP,
+        discount_rate=rates,
+        volatility=volatilities,
+        **vars(value),
+        model_price=value.model_price,
+        corrected_duration=corrected,
+        factor=factors,
+    )
+
+
+def remaining_terms_years(day: date, maturities: pd.Series) -> Floats:
+    """The terms of callables, counted as the model counts them."""
+    counts, elapsed = coupon_periods(day, maturities, _PAYMENTS_A_YEAR[CALLABLE])
+    return (counts - elapsed) / _PAYMENTS_A_YEAR[CALLABLE]
+
+
+def _market_figures(bonds: BondList, kind: str) -> tuple[Payments, pd.DataFrame]:
+    """Payments, yields and durations. A stated yield or duration stands before a computed one."""
+    rows, frequency = bonds.of_type(kind), _PAYMENTS_A_YEAR[kind]
+    counts, elapsed = coupon_periods(bonds.reference_date, rows["maturity"], frequency)
+    payments = Payments.of(
+        rows["coupon_pct"].to_numpy() * PERCENT,
+        counts,
+        elapsed,
+        frequency=frequency,
+        interest_only_years=rows["interest_only_years"].mask(
+            rows["amortisation"] == BULLET, np.inf
+        ),
+        serial=rows["amortisation"] == SERIAL,
+    )
+    prices = rows["price"].to_numpy() + payments.accrued
+    yields_from_price = payments.yields(prices)
+    yields = np.where(rows["yield_pct"].isna(), yields_from_price, rows["yield_pct"] * PERCENT)
+    _, durations = payments.price_and_duration(yields)
+    return payments, rows.assign(
+        reference_date=bonds.reference_date,
+        payments_left=counts,
+        term_years=payments.term_years,
+        accrued_interest=payments.accrued,
+        market_price=prices,
+        yield_from_price=yields_from_price,
+        own_yield=yields,
+        duration_from_yield=durations,
+        own_duration=np.where(rows["duration"].isna(), durations, rows["duration"]),
+    )

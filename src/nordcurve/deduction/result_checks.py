@@ -1,0 +1,131 @@
+"""What the computed yields, durations and factors must satisfy before they are stored."""
+
+import numpy as np
+import pandas as pd
+
+from nordcurve.checks.check import Examination
+from nordcurve.deduction.config import DeductionSettings
+from nordcurve.deduction.input_checks import RATE_LIMITS_PCT, check, examination
+from nordcurve.deduction.inputs import VolatilityTable
+from nordcurve.maths.curve import BP, PERCENT
+
+# A 30-year series has up to 34 years to run, so a table that ends at 30 years is complete.
+MAX_EXTRAPOLATION_YEARS = 5.0
+# Stated yields of which none is a tenth of the largest that the prices give are fractions.
+_FRACTION_RATIO = 0.1
+
+
+def examine_results(
+    governments: pd.DataFrame,
+    steps: pd.DataFrame,
+    volatility: VolatilityTable,
+    settings: DeductionSettings,
+) -> list[Examination]:
+    # Without an option the factor is 0, whatever yield a few days to maturity make of the price.
+    with_option = steps[steps["has_option"]]
+    return [
+        _examine_yields(pd.concat([governments, with_option], ignore_index=True), settings),
+        _examine_factors(steps, volatility, settings),
+    ]
+
+
+def _examine_yields(rows: pd.DataFrame, settings: DeductionSettings) -> Examination:
+    stated_pct = rows["yield_pct"]
+    solved_pct = rows["yield_from_price"] / PERCENT
+    gaps_bp = ((stated_pct - solved_pct).abs() * PERCENT / BP).fillna(0)
+    largest = pd.DataFrame({"stated": stated_pct, "solved": solved_pct.where(stated_pct.notna())})
+    largest = largest.abs().groupby(rows["type"]).transform("max")
+    fractions = (largest["stated"] < _FRACTION_RATIO * largest["solved"]) & (
+        gaps_bp > settings.max_yield_gap_bp
+    )
+    measured = rows.assign(
+        solved_pct=solved_pct,
+        yield_out_of_range=rows["own_yield"] / PERCENT,
+        yield_as_fraction=fractions,
+        yield_differs_from_price=gaps_bp.mask(fractions, 0),
+    )
+    checks = [
+        check(
+            "yield_out_of_range",
+            "the price {price:g} gives {isin} a yield of {yield_out_of_range:.1f}%",
+            "Correct its price, coupon or maturity.",
+            at_least=RATE_LIMITS_PCT[0],
+            at_most=RATE_LIMITS_PCT[1],
+        ),
+        check(
+            "yield_as_fraction",
+            "{isin} has a stated yield of {yield_pct:g}%, but its price gives {solved_pct:.2f}%",
+            "Give yields in percent: 2.8, not 0.028.",
+            at_most=0,
+        ),
+        check(
+            "yield_differs_from_price",
+            "{isin} has a stated yield of {yield_pct:g}%, but its price gives {solved_pct:.2f}%",
+            "The stated yield stands. Empty it to use that of the price.",
+            "warning",
+            at_most=settings.max_yield_gap_bp,
+        ),
+    ]
+    return examination("bond_yields", rows["reference_date"].iloc[0], measured, checks)
+
+
+def _examine_factors(
+    steps: pd.DataFrame, volatility: VolatilityTable, settings: DeductionSettings
+) -> Examination:
+    def where_it_matters(values: pd.Series) -> pd.Series:
+        return values.astype(float).where(steps["has_option"], 0)
+
+    terms, known_terms = steps["term_years"], volatility.rows["maturity_years"]
+    beyond = where_it_matters((terms - terms.clip(known_terms.min(), known_terms.max())).abs())
+    duration_gaps = (steps["own_duration"] / steps["duration_from_yield"] - 1).abs()
+    measured = steps.assign(
+        factor_not_computed=steps["factor"],
+        duration_differs_from_yield=where_it_matters(duration_gaps / PERCENT),
+        yield_far_from_government=where_it_matters(
+            (steps["own_yield"] - steps["government_rate"]) / BP
+        ),
+        no_implied_spread=where_it_matters(steps["spread_bp"].isna() & settings.implied_spread),
+        # One finding, for the bond that lies furthest out.
+        term_outside_volatilities=beyond.where(np.arange(len(steps)) == beyond.argmax(), 0),
+    )
+    checks = [
+        check(
+            "factor_not_computed",
+            "the model gives no factor for {isin}",
+            "Correct its price, coupon or maturity.",
+            at_least=0,
+            at_most=1,
+        ),
+        check(
+            "duration_differs_from_yield",
+            "{isin} has a stated duration of {duration:g}, but its payments give "
+            "{duration_from_yield:.2f}",
+            "The stated duration stands. It must be the modified one, not adjusted for the option.",
+            "warning",
+            at_most=settings.max_duration_gap_pct,
+        ),
+        check(
+            "yield_far_from_government",
+            "{isin} yields {yield_far_from_government:+.0f} bp against the government rate",
+            "It counts in the mean. Check its price and coupon, and the government bonds.",
+            "warning",
+            at_least=-settings.max_spread_bp,
+            at_most=settings.max_spread_bp,
+        ),
+        check(
+            "no_implied_spread",
+            f"no spread within {settings.max_spread_bp:g} bp gives {{isin}} the price {{price:g}}",
+            "It is valued at the government rate, and counts in the mean.",
+            "warning",
+            at_most=0,
+        ),
+        check(
+            "term_outside_volatilities",
+            f"{{isin}} has {{term_years:.1f}} years to run, and the volatilities cover "
+            f"{known_terms.min():g} to {known_terms.max():g}",
+            "The nearest volatility is used for all such bonds. Extend the table.",
+            "warning",
+            at_most=MAX_EXTRAPOLATION_YEARS,
+        ),
+    ]
+    return examination("bond_factors", steps["reference_date"].iloc[0], measured, checks)
