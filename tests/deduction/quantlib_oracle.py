@@ -1,5 +1,6 @@
 """The model again, one bond at a time, on QuantLib's schedules, yields and Black formula."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 
@@ -62,14 +63,16 @@ def callable_steps(
     clean_price: float,
     rate: float,
     volatility: float,
-    interest_only_payments: int = 0,
+    interest_only_quarters: float = 0,
     serial: bool = False,
 ) -> Steps:
     """For a bond with over a year to run, on a day whose quarter is as long a year later."""
     today = ql.Date.from_date(day)
     exercise = today + ql.Period(1, ql.Years)
     dates = schedule(day, maturity, 3)
-    notionals = principals(coupon, len(dates) - 1, interest_only_payments, serial)
+    elapsed = (today - dates[0]) / (dates[1] - dates[0])
+    interest_only = int(min(interest_only_quarters + elapsed, len(dates) - 2))
+    notionals = principals(coupon, len(dates) - 1, interest_only, serial)
     bond = ql.AmortizingFixedRateBond(0, notionals, dates, [coupon], DAY_COUNT)
     leg = bond.cashflows()
 
@@ -98,3 +101,18 @@ def callable_steps(
     corrected = (twin * twin_duration - option_slope) / (clean_price + accrued)
     factor = min(max(1 - corrected / own_duration, 0), 1)
     return Steps(accrued, own_yield, own_duration, twin, black.value(), corrected, factor)
+
+
+def steps_of_row(bond) -> Steps:
+    """For a row of the model's result, from its input, its rate and its volatility alone."""
+    day, quarters = bond.reference_date, 4 * bond.interest_only_years
+    return callable_steps(
+        day,
+        bond.maturity,
+        bond.coupon_pct / 100,
+        bond.price,
+        bond.discount_rate,
+        bond.volatility,
+        math.inf if bond.amortisation == "bullet" else quarters,
+        bond.amortisation == "serial",
+    )

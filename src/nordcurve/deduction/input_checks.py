@@ -85,9 +85,8 @@ def _examine_list(bonds: BondList) -> Examination:
         ),
         check(
             "unread_columns",
-            "these columns were not read: {names}",
-            "If one is a misspelt yield_pct, duration, amortisation or interest_only_years, "
-            "rename it.",
+            "these columns were not read, but look like optional ones: {names}",
+            "Head them yield_pct, duration (modified), amortisation or interest_only_years.",
             "warning",
             at_most=0,
         ),

@@ -4,6 +4,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from nordcurve.deduction.config import DeductionSettings
 from nordcurve.deduction.inputs import (
@@ -62,7 +63,7 @@ def bond_factors(
     )
 
 
-def remaining_terms_years(day: date, maturities: pd.Series) -> Floats:
+def remaining_terms_years(day: date, maturities: ArrayLike) -> Floats:
     """The terms of callables, counted as the model counts them."""
     counts, elapsed = coupon_periods(day, maturities, _PAYMENTS_A_YEAR[CALLABLE])
     return (counts - elapsed) / _PAYMENTS_A_YEAR[CALLABLE]

@@ -11,8 +11,8 @@ from nordcurve.maths.curve import BP, PERCENT
 
 # A 30-year series has up to 34 years to run, so a table that ends at 30 years is complete.
 MAX_EXTRAPOLATION_YEARS = 5.0
-# Stated yields of which none is a tenth of the largest that the prices give are fractions.
-_FRACTION_RATIO = 0.1
+# A stated yield that is about a hundredth of what the price gives is a fraction.
+_FRACTION_RATIOS = (0.005, 0.02)
 
 
 def examine_results(
@@ -33,11 +33,8 @@ def _examine_yields(rows: pd.DataFrame, settings: DeductionSettings) -> Examinat
     stated_pct = rows["yield_pct"]
     solved_pct = rows["yield_from_price"] / PERCENT
     gaps_bp = ((stated_pct - solved_pct).abs() * PERCENT / BP).fillna(0)
-    largest = pd.DataFrame({"stated": stated_pct, "solved": solved_pct.where(stated_pct.notna())})
-    largest = largest.abs().groupby(rows["type"]).transform("max")
-    fractions = (largest["stated"] < _FRACTION_RATIO * largest["solved"]) & (
-        gaps_bp > settings.max_yield_gap_bp
-    )
+    looks_smaller = (stated_pct / solved_pct).between(*_FRACTION_RATIOS)
+    fractions = looks_smaller & (gaps_bp > settings.max_yield_gap_bp)
     measured = rows.assign(
         solved_pct=solved_pct,
         yield_out_of_range=rows["own_yield"] / PERCENT,

@@ -1,0 +1,179 @@
+"""Reading bond lists, volatility tables and holdings, with English or Danish headings."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+
+import pandas as pd
+
+from nordcurve.deduction.inputs import (
+    ANNUITY,
+    BULLET,
+    CALLABLE,
+    GOVERNMENT,
+    SERIAL,
+    BondList,
+    VolatilityTable,
+)
+from nordcurve.errors import InputError
+from nordcurve.tables import Column, ReadOptions, Source, header_of, normalise_heading, read_records
+from nordcurve.tables.headings import heading_key, shown
+from nordcurve.tables.options import DEFAULT_OPTIONS
+
+_DATE = Column("date", "date", aliases=("reference_date", "dato"))
+_ISIN = Column("isin", "text", aliases=("fondskode",))
+_TYPE = Column("type", "text")
+_COUPON = Column("coupon_pct", "percent", aliases=("kupon", "kupon_pct", "nominel rente"))
+_MATURITY = Column("maturity", "date", aliases=("udløb", "udløbsdato"))
+# Plain "varighed" is Macaulay's duration, and so no alias.
+_DURATION = Column("duration", "number", False, ("modified_duration", "modificeret varighed"))
+
+_BOND_COLUMNS = (
+    _DATE,
+    _ISIN,
+    _TYPE,
+    _COUPON,
+    _MATURITY,
+    Column("price", "percent", aliases=("kurs",), blank_ok=True),
+    Column("yield_pct", "percent", False, ("effektiv rente",)),
+    _DURATION,
+    Column("amortisation", "text", False, ("amortization", "amortisering")),
+    Column("interest_only_years", "number", False, ("afdragsfrie år",)),
+)
+_VOLATILITY_COLUMNS = (
+    Column("maturity_years", "number", aliases=("restløbetid", "løbetid")),
+    Column("volatility_pct", "percent", aliases=("volatilitet", "kursvolatilitet")),
+    replace(_DATE, required=False),
+)
+_HOLDING_COLUMNS = (
+    _ISIN,
+    _DURATION,
+    *(replace(column, required=False) for column in (_TYPE, _COUPON, _MATURITY)),
+)
+
+_TYPES = {
+    GOVERNMENT: (GOVERNMENT, "stat", "statsobligation"),
+    CALLABLE: (CALLABLE, "konverterbar"),
+}
+_AMORTISATIONS = {
+    ANNUITY: (ANNUITY, "annuitet"),
+    SERIAL: (SERIAL, "serie"),
+    BULLET: (BULLET, "stående"),
+}
+# A heading may be a misspelling if it is this like a column's name (0 to 1), or a part of it.
+_LIKENESS = 0.75
+_SHORTEST_PART = 5
+_COUPON_DECIMALS = 6
+
+
+def is_bond_list(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> bool:
+    return bool(_header(source, _BOND_COLUMNS, options))
+
+
+def is_volatility_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> bool:
+    return bool(_header(source, _VOLATILITY_COLUMNS, options))
+
+
+def is_deduction_input(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> bool:
+    """Told by the headings alone. A file that cannot be read is neither."""
+    return is_bond_list(source, options) or is_volatility_table(source, options)
+
+
+def read_bonds(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> BondList:
+    rows = _read(source, _BOND_COLUMNS, options)
+    rows["type"] = _one_of(rows, "type", _TYPES)
+    is_government = rows["type"] == GOVERNMENT
+    usual = is_government.map({True: BULLET, False: ANNUITY})
+    rows["amortisation"] = _one_of(rows, "amortisation", _AMORTISATIONS).fillna(usual)
+    rows["interest_only_years"] = rows["interest_only_years"].fillna(0.0)
+    _refuse_first(
+        rows[is_government & (rows["amortisation"] != BULLET)],
+        "{isin} is a government bond, and those are bullets",
+        "Leave its amortisation empty.",
+    )
+    _refuse_first(
+        rows[rows["price"].isna() & ~(is_government & rows["yield_pct"].notna())],
+        "{isin} has no price",
+        "Fill it in. Only a government bond may have a yield_pct instead.",
+    )
+    return BondList(source.name, rows, _near_misses(source, _BOND_COLUMNS, options))
+
+
+def read_volatility(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> VolatilityTable:
+    rows = _read(source, _VOLATILITY_COLUMNS, options)
+    by_term = rows.sort_values("maturity_years", kind="stable", ignore_index=True)
+    return VolatilityTable(source.name, by_term)
+
+
+def read_holdings(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> pd.DataFrame:
+    """`isin`, and whichever of `type`, `coupon_pct`, `maturity` and `duration` are stated."""
+    rows = _read(source, _HOLDING_COLUMNS, options)
+    if misses := _near_misses(source, _HOLDING_COLUMNS, options):
+        raise InputError(
+            source.name,
+            f"the column {shown(misses[0])} is not one that is read, but looks like one",
+            "Head it type, coupon_pct, maturity or duration (the modified one), or remove it.",
+        )
+    return rows.assign(type=_one_of(rows, "type", _TYPES))
+
+
+def _read(source: Source, columns: Sequence[Column], options: ReadOptions) -> pd.DataFrame:
+    rows = read_records(source, columns, options)
+    if rows.empty:
+        raise InputError(source.name, "the table has no rows", "Fill it in below its header.")
+    for name in (column.name for column in columns if column.kind == "date"):
+        rows[name] = rows[name].dt.date.astype(object).where(rows[name].notna(), None)
+    if "coupon_pct" in rows:
+        # Coupons are keys, and a workbook's 0.035 shown in percent is 3.5000000000000004.
+        rows["coupon_pct"] = rows["coupon_pct"].round(_COUPON_DECIMALS)
+    return rows.assign(place=[f"{source.name}, row {row}" for row in rows["row"]])
+
+
+def _one_of(rows: pd.DataFrame, column: str, spellings: Mapping[str, Sequence[str]]) -> pd.Series:
+    meanings = {word: meaning for meaning, words in spellings.items() for word in words}
+    values = rows[column].map(normalise_heading, na_action="ignore").map(meanings)
+    _refuse_first(
+        rows[values.isna() & rows[column].notna()],
+        f"{{isin}} has the unknown {column} {{{column}!r}}",
+        f"Write {' or '.join(spellings)}.",
+    )
+    return values.astype("str")
+
+
+def _refuse_first(faulty: pd.DataFrame, cause: str, remedy: str) -> None:
+    if len(faulty):
+        row = faulty.iloc[0]
+        raise InputError(row["place"], cause.format_map(row), remedy)
+
+
+def _spellings(column: Column) -> set[str]:
+    return {heading_key(name) for name in (column.name, *column.aliases)}
+
+
+def _header(source: Source, columns: Sequence[Column], options: ReadOptions) -> list[str]:
+    """The first row that has every required heading; empty if there is none."""
+    try:
+        rows = header_of(source, options)
+    except InputError:
+        return []
+    required = [_spellings(column) for column in columns if column.required]
+    for row in rows:
+        keys = set(map(heading_key, row))
+        if all(keys & spellings for spellings in required):
+            return row
+    return []
+
+
+def _near_misses(
+    source: Source, columns: Sequence[Column], options: ReadOptions
+) -> tuple[str, ...]:
+    """Unread headings that resemble a column which the file lacks."""
+    headings = {heading_key(cell): cell for cell in _header(source, columns, options)}
+    known = {key for column in columns for key in _spellings(column)}
+    lacking = [key for c in columns if not _spellings(c) & set(headings) for key in _spellings(c)]
+
+    def resembles(key: str) -> bool:
+        is_a_part = len(key) >= _SHORTEST_PART and any(key in name for name in lacking)
+        return is_a_part or bool(get_close_matches(key, lacking, cutoff=_LIKENESS))
+
+    return tuple(cell for key, cell in headings.items() if key not in known and resembles(key))

@@ -1,0 +1,63 @@
+"""Invented bond lists, and the model without the flow."""
+
+from datetime import date
+from importlib.resources import files
+
+from nordcurve.checks.check import judge_plainly
+from nordcurve.deduction.config import DeductionSettings
+from nordcurve.deduction.files import read_bonds, read_volatility
+from nordcurve.deduction.input_checks import examine_inputs
+from nordcurve.deduction.model import bond_factors, term_structure
+from nordcurve.deduction.result_checks import examine_results
+from nordcurve.findings import errors_in
+from nordcurve.tables import Source
+
+DAY = date(2025, 12, 30)
+SAMPLE_BONDS = files("nordcurve.data") / "sample" / "bonds-invented.csv"
+SAMPLE_VOLATILITY = files("nordcurve.data") / "sample" / "volatility-invented.csv"
+
+# The five examples, two days before their payment date. Rows 5 to 9 are the callables.
+BONDS = """\
+date,isin,type,coupon_pct,maturity,price
+2025-12-30,GOV-SHORT,government,2.4,2027-12-30,100
+2025-12-30,GOV-MEDIUM,government,2.4,2036-12-30,100
+2025-12-30,GOV-LONG,government,2.8,2050-12-30,100
+2025-12-30,ONE,callable,1,2054-01-01,78
+2025-12-30,THREE,callable,3,2054-01-01,93
+2025-12-30,FOUR,callable,4,2054-01-01,99.5
+2025-12-30,FIVE,callable,5,2054-01-01,102
+2025-12-30,TWO,callable,2,2036-01-01,97
+"""
+VOLATILITY = "maturity_years,volatility_pct\n1,0.5\n10,3\n11,3\n25,6\n30,6\n"
+
+
+def with_column(text, name, **values):
+    """The list with one more column, filled for the ISINs named (with _ for -)."""
+    header, *rows = text.splitlines()
+    cells = [values.get(row.split(",")[1].replace("-", "_"), "") for row in rows]
+    lines = [f"{row},{cell}" for row, cell in zip([header, *rows], [name, *cells], strict=True)]
+    return "\n".join(lines) + "\n"
+
+
+def read(bonds=BONDS, volatility=VOLATILITY):
+    return (
+        read_bonds(Source("bonds.csv", bonds.encode())),
+        read_volatility(Source("volatility.csv", volatility.encode())),
+    )
+
+
+def steps_of(bonds=BONDS, volatility=VOLATILITY, **settings):
+    listed, table = read(bonds, volatility)
+    steps = bond_factors(listed, term_structure(listed), table, DeductionSettings(**settings))
+    return steps.set_index("isin", drop=False)
+
+
+def findings_of(bonds=BONDS, volatility=VOLATILITY, judge=judge_plainly, **settings):
+    (listed, table), chosen = read(bonds, volatility), DeductionSettings(**settings)
+    found = [finding for item in examine_inputs(listed, table, chosen) for finding in judge(item)]
+    if errors_in(found):
+        return found
+    governments = term_structure(listed)
+    steps = bond_factors(listed, governments, table, chosen)
+    examinations = examine_results(governments, steps, table, chosen)
+    return found + [finding for item in examinations for finding in judge(item)]
