@@ -20,6 +20,7 @@ from nordcurve.tables.source import Source
 from nordcurve.tables.text import lines_of
 
 _FETCH_AGAIN = "Download the reply again."
+_MARKS = {f"{end}-OF-{part}" for end in ("START", "END") for part in ("FILE", "FIELDS", "DATA")}
 _TIME_OR_DATE = ("lastupdate", "lastupdatetime")
 
 # Line number, ticker, date, value and return code. The date is None if the reply gives none.
@@ -83,7 +84,7 @@ def _read_envelope(source: Source, encoding: str) -> _Reply:
     for number, line in enumerate(lines_of(source, encoding), start=1):
         text = line.strip()
         upper = text.upper()
-        if re.fullmatch(r"(START|END)-OF-(FILE|FIELDS|DATA)", upper):
+        if upper in _MARKS:
             if upper in marks:
                 cause = "a second reply starts here"
                 raise InputError(reply.place(number), cause, "Keep each reply in its own file.")
@@ -143,7 +144,7 @@ def _horizontal(reply: _Reply, context: Context) -> Iterator[Record]:
             fields = cells[2:]
             keys = list(map(words.key, fields))
             continue
-        if len(cells) < 2 or not re.fullmatch(r"-?\d+", cells[0]):
+        if len(cells) < 2 or not cells[0].removeprefix("-").isdigit():
             cause = "the row does not start with a ticker, a return code and a count"
             raise InputError(reply.place(number), cause, _FETCH_AGAIN)
         code, values = cells[0], cells[2:]

@@ -11,7 +11,7 @@ from nordcurve.quotes.layout import Cells, Context
 from nordcurve.quotes.tickers import Meaning
 from nordcurve.quotes.units import UNITS_IN_PERCENT, to_own_unit
 from nordcurve.tables.dates import read_dates, why_not_a_date
-from nordcurve.tables.grid import BLANK
+from nordcurve.tables.grid import BLANK, distinct
 from nordcurve.tables.headings import shown
 from nordcurve.tables.numbers import read_numbers
 
@@ -58,7 +58,8 @@ def interpret(cells: Cells, context: Context) -> Interpreted:
                 "file": by_series([grid.file] * len(meanings)),
                 "row": grid.row_numbers[cells.rows[chosen]],
                 **columns,
-            }
+            },
+            copy=False,
         )
 
     good = kept & ~missing & ~unreadable
@@ -68,18 +69,27 @@ def interpret(cells: Cells, context: Context) -> Interpreted:
         beside = (codes == BLANK) & grid.missing[cells.date_codes]
         marker_codes = np.where(beside, cells.date_codes, codes)
     gap = kept & ~good & (failed | (marker_codes != BLANK) | ~np.isnat(dates))
-    markers = np.array([text or BLANK_MARKER for text in grid.strings(marker_codes[gap])], object)
+    unique, positions = distinct(marker_codes[gap])
+    markers = np.array([text or BLANK_MARKER for text in grid.strings(unique)], object)[positions]
     if cells.return_codes is not None:
         returned = grid.strings(cells.return_codes[gap & failed])
         markers[failed[gap]] = [f"return code {code}" for code in returned]
-    return Interpreted(table(good, value=values[good]), table(gap, marker=markers), refusals)
+    return Interpreted(
+        table(good, value=values[good]), table(gap, marker=pd.Categorical(markers)), refusals
+    )
 
 
 def _dates(cells: Cells, context: Context, has_values: bool) -> np.ndarray:
     grid = cells.grid
     if cells.date_codes is not None:
-        order = context.options.date_order
-        return read_dates(grid, cells.date_codes, order, lambda i: grid.place(int(cells.rows[i])))
+        codes, count = cells.date_codes, len(cells.rows)
+        if count and cells.skipped_date_codes is not None:
+            codes = np.concatenate([codes, cells.skipped_date_codes])
+
+        def place(index: int) -> str:
+            return grid.place(int(cells.rows[index]) if index < count else None)
+
+        return read_dates(grid, codes, context.options.date_order, place)[:count]
     if context.default_date is None and has_values:
         raise InputError(
             grid.place(), "the quotes have no date", "Give --date, or add a date column."

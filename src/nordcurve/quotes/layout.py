@@ -26,6 +26,7 @@ class Cells:
 
     A series is a column of a wide table or a ticker of a long one, and is refused as a whole
     if it has a value without a date. `date_codes` is None in a shape that carries no dates.
+    `skipped_date_codes` is the rest of the date column, which may settle day and month order.
     """
 
     grid: Grid
@@ -35,6 +36,7 @@ class Cells:
     columns: np.ndarray
     date_codes: np.ndarray | None
     return_codes: np.ndarray | None = None
+    skipped_date_codes: np.ndarray | None = None
 
     @property
     def value_codes(self) -> np.ndarray:
@@ -48,6 +50,12 @@ class Layout:
     cells: list[Cells] = field(default_factory=list)
     unknown_tickers: list[str] = field(default_factory=list)
     refusals: list[InputError] = field(default_factory=list)
+
+
+def two_units(place: str, ticker: str, unit: str, other: str) -> InputError:
+    cause = f"{ticker} is quoted in the unit {unit}, but this cell implies {other}"
+    remedy = "Remove the label that is wrong, or give the unit under [tickers] in nordcurve.toml."
+    return InputError(place, cause, remedy)
 
 
 def no_last_price(place: str, ticker: str, fields: list[str]) -> InputError:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import union_categoricals
 
 from nordcurve.errors import InputError
 
@@ -34,7 +35,7 @@ class QuoteSet:
 def merge_quotes(parts: Sequence[pd.DataFrame], prefer: Sequence[str]) -> pd.DataFrame:
     """Sorted, with equal repeats merged and only the most preferred source of each quote."""
     frame = _joined(parts, QUOTE_COLUMNS)
-    instruments, _ = pd.factorize(frame["instrument"], sort=True)
+    instruments = frame["instrument"].cat.codes.to_numpy(np.int64)
     days = frame["reference_date"].to_numpy().astype("datetime64[D]").astype(np.int64)
     keys = days * (instruments.max(initial=0) + 1) + instruments
     order = np.argsort(keys, kind="stable")
@@ -42,7 +43,7 @@ def merge_quotes(parts: Sequence[pd.DataFrame], prefer: Sequence[str]) -> pd.Dat
         ticker_of, tickers = pd.factorize(frame["ticker"])
         ranks = np.array([_rank(ticker, prefer) for ticker in tickers])[ticker_of]
         order = _without_repeats(keys, ranks, frame["value"].to_numpy())
-    return frame.take(order).reset_index(drop=True)
+    return _as_text(frame.take(order))
 
 
 def merge_gaps(parts: Sequence[pd.DataFrame], quotes: pd.DataFrame) -> pd.DataFrame:
@@ -50,14 +51,31 @@ def merge_gaps(parts: Sequence[pd.DataFrame], quotes: pd.DataFrame) -> pd.DataFr
     key = list(_KEY)
     nearby = quotes.loc[quotes["reference_date"].isin(gaps["reference_date"]), key]
     supplied = pd.MultiIndex.from_frame(gaps[key]).isin(pd.MultiIndex.from_frame(nearby))
-    return gaps[~supplied].sort_values(key, kind="stable").reset_index(drop=True)
+    return _as_text(gaps[~supplied].sort_values(key, kind="stable"))
 
 
 def _joined(parts: Sequence[pd.DataFrame], columns: dict[str, str]) -> pd.DataFrame:
-    typed = [part[list(columns)].astype(columns) for part in parts if len(part)]
-    if not typed:
-        return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in columns.items()})
-    return pd.concat(typed, ignore_index=True)
+    """Texts stay categorical, a byte or two a row, until the rows are chosen and sorted."""
+    if not parts:
+        kinds = {name: "category" if kind == "str" else kind for name, kind in columns.items()}
+        return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in kinds.items()})
+    return pd.DataFrame(
+        {
+            name: union_categoricals([part[name] for part in parts], sort_categories=True)
+            if kind == "str"
+            else np.concatenate([part[name] for part in parts])
+            for name, kind in columns.items()
+        },
+        copy=False,
+    )
+
+
+def _as_text(frame: pd.DataFrame) -> pd.DataFrame:
+    texts = {
+        name: column.cat.categories.astype("str").array.take(column.cat.codes.to_numpy())
+        for name, column in frame.select_dtypes("category").items()
+    }
+    return frame.assign(**texts).reset_index(drop=True)
 
 
 def _rank(ticker: str, prefer: Sequence[str]) -> int:

@@ -45,6 +45,10 @@ class _Harvest:
             # A copy, because the traceback would keep the whole file in memory.
             self.refusals.append(InputError(refusal.place, refusal.cause, refusal.remedy))
 
+    def merged(self, prefer: Sequence[str]) -> QuoteSet:
+        frame = merge_quotes(self.quotes, prefer)
+        return QuoteSet(frame, merge_gaps(self.gaps, frame), self.notices, self.refusals)
+
 
 def read_quotes(
     sources: Sequence[Source],
@@ -74,12 +78,9 @@ def read_quotes(
             f"Skipped {count}: {diagnosis.examples(unknown)}. "
             "To read one, map it under [tickers] in nordcurve.toml."
         )
-    frame, gaps = merge_quotes([], prefer), None
     with harvest.refusing(", ".join(source.name for source in sources)):
-        merged = merge_quotes(harvest.quotes, prefer)
-        frame, gaps = merged, merge_gaps(harvest.gaps, merged)
-    gaps = merge_gaps([], frame) if gaps is None else gaps
-    return QuoteSet(frame, gaps, harvest.notices, harvest.refusals)
+        return harvest.merged(prefer)
+    return _Harvest(refusals=harvest.refusals).merged(prefer)
 
 
 def _members(source: Source) -> list[Source]:

@@ -10,7 +10,7 @@ from importlib.resources import files
 
 from nordcurve.errors import InputError
 from nordcurve.quotes.instruments import canonical_instrument, canonical_tenor, unit_of
-from nordcurve.quotes.units import conversions
+from nordcurve.quotes.units import UNIT_NAMES, conversions
 
 SECTORS = "CURNCY|CURRENCY|INDEX|COMDTY|GOVT|CORP|EQUITY|MTGE"
 
@@ -30,6 +30,15 @@ _BARE_YEARS = r"\d{1,3}(?:[.,]\d{1,4})?(?: ?(?:Y|YR|YEARS?|ÅR))?"
 class Meaning:
     instrument: str
     quoted_unit: str
+
+    def unit_contradicted_by(self, label: "Meaning | str") -> str | None:
+        """The other unit, if a second ticker or a unit's name beside this one implies another."""
+        if isinstance(label, Meaning):
+            other = label.quoted_unit if label.instrument == self.instrument else None
+        else:
+            other = UNIT_NAMES.get(label.lower())
+            other = None if (other, self.quoted_unit) == ("percent", "continuous") else other
+        return None if other == self.quoted_unit else other
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,11 @@ _ZERO_RATE_CONVERSIONS: dict[str, Conversion] = {
     "discount_factor": _from_discount_factor,
 }
 UNITS_IN_PERCENT = ("percent", "continuous")
+UNIT_NAMES = {
+    **dict.fromkeys(("percent", "procent", "pct", "%"), "percent"),
+    **dict.fromkeys(("bp", "bps", "basis points"), "bp"),
+    "decimal": "decimal",
+}
 
 
 def conversions(instrument: str) -> dict[str, Conversion]:

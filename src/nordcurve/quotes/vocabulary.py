@@ -1,7 +1,9 @@
 """The headings and field names that quote files use, in English and the Nordic languages."""
 
 import re
+from functools import lru_cache
 
+from nordcurve.quotes.tickers import looks_like_ticker
 from nordcurve.tables.headings import heading_key, normalise_heading
 
 TICKER = (
@@ -16,23 +18,29 @@ TICKER = (
 )
 FIELD = ("field", "fields", "felt", "fält", "variable", "mnemonic")
 RETURN_CODE = ("rc", "returncode", "errorcode")
+UNIT = ("unit", "units", "enhed", "enhet")
+USUAL_DATE = ("date", "dates", "dato", "datum")
 DATE = (
-    *("date", "dates", "dato", "datum", "referencedate", "quotedate", "tradedate", "pricedate"),
+    *USUAL_DATE,
+    *("referencedate", "quotedate", "tradedate", "pricedate"),
     *("asof", "asofdate", "eoddate", "businessdate", "datetime", "timestamp", "handelsdag", "dag"),
 )
 UPDATE_DATE = ("lastupdatedt", "lastupdatedate", "lastupdatedateeod")
 LAST_PRICE = ("pxlast", "lastprice", "last", "cflast", "trdprc1", "sidstekurs", "senast")
-VALUE = ("value", "værdi", "värde", "verdi", "rate", "rente", "ränta", "quote", "kurs", "price")
+USUAL_VALUE = ("value", "værdi", "värde", "verdi")
+VALUE = (*USUAL_VALUE, "rate", "rente", "ränta", "quote", "kurs", "price")
+PRICE = (*LAST_PRICE, *VALUE)
 
 _OTHER_FIELD = re.compile(
     r"^(px|chg|yld)_|(^|_)(bid|ask|offer|mid|open|high|low|volume|change|chg|bud|udbud|köp|sälj)(_|$)"
 )
-_OTHER_DATE = re.compile(r"matur|settle|expir|issue|rundate|snapshot|update|udløb|förfall|dt$")
+_OTHER_DATE = re.compile(r"matur|settle|expir|issue|rundate|snapshot|udløb|förfall")
 _WITH_FIELD = re.compile(
     r"(?i)\(?'?(.+?)'?[-\s,|:._(]+'?(px_[a-z]+|last[ _]price|(?:bid|ask|mid)(?: price)?)'?\)?"
 )
 
 
+@lru_cache(maxsize=10_000)
 def key(heading: str) -> str:
     """A heading without case, spacing, a unit of percent, or what pandas adds to it."""
     plain = re.sub(r"(\.\d+|i?%|pct)$", "", heading_key(heading[:100]))
@@ -42,6 +50,12 @@ def key(heading: str) -> str:
 def is_other_field(label: str) -> bool:
     """A bid, an ask or another field that is not the last price."""
     return key(label) not in LAST_PRICE and bool(_OTHER_FIELD.search(normalise_heading(label)))
+
+
+def is_field_name(cell: str) -> bool:
+    """A field's name by itself, as against a title or a ticker that mentions one."""
+    alone = len(cell.split()) <= 2 and not looks_like_ticker(split_field(cell)[0])
+    return key(cell) in LAST_PRICE or (alone and is_other_field(cell))
 
 
 def is_other_date(label: str) -> bool:

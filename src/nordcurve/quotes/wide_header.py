@@ -56,7 +56,7 @@ def find_blocks(scan: Scan) -> list[Block]:
     has_values = (scan.is_date | scan.is_number)[grid.codes].any(axis=1)
     headers: list[int] = []
     best = 0
-    for row in _candidate_rows(scan, has_values):
+    for row in _candidate_rows(scan):
         rank = _rank(scan, row, bare=not headers or not has_values[headers[0] + 1 : row].any())
         if not rank:
             continue
@@ -84,12 +84,13 @@ def block_under(scan: Scan, top: int, header: int, end: int) -> Block:
     return Block(top, header, start, end)
 
 
-def _candidate_rows(scan: Scan, has_values: np.ndarray) -> list[int]:
+def _candidate_rows(scan: Scan) -> list[int]:
     grid = scan.grid
     first_rows = np.arange(grid.height) < HEADER_SEARCH_ROWS
     worded = scan.is_word[grid.codes].any(axis=1)
     dated = scan.is_date[grid.codes].any(axis=1)
-    rows = np.flatnonzero((worded & ~has_values) | (first_rows & (worded | ~dated)))
+    numbered = scan.is_number[grid.codes].any(axis=1)
+    rows = np.flatnonzero((worded & ~numbered) | (first_rows & ~dated))
     return [int(row) for row in rows[: 20 * HEADER_SEARCH_ROWS]]
 
 
@@ -98,11 +99,13 @@ def _rank(scan: Scan, row: int, bare: bool) -> int:
     codes = scan.grid.codes[row]
     worded = scan.grid.strings(codes[scan.is_word[codes]])
     tenors = [text for text in worded if text[0].isdigit() and not looks_like_ticker(text)]
+    numbers = scan.grid.strings(codes[scan.is_number[codes]])
+    if not all(number.isdigit() or scan.is_known(number) for number in numbers):
+        return 0
     if any(scan.is_known(text) for text in set(worded) - set(tenors)):
         return 3
     if any(looks_like_ticker(words.split_field(text)[0]) for text in worded):
         return 2
-    numbers = scan.grid.strings(codes[scan.is_number[codes]])
     if bare and not scan.is_date[codes].any() and all(map(scan.is_known, numbers)):
         return int(any(map(scan.is_known, [*numbers, *tenors])))
     return 0

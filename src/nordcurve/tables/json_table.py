@@ -44,8 +44,7 @@ def _parse(source: Source, encoding: str) -> Any:
     content = source.content
     limits.check_extent(source.name, content.count(b"{") + content.count(b"[") - 1, 1)
     if content.count(b",") > limits.MAX_CELLS:
-        cause = f"it has more than the limit of {limits.MAX_CELLS:,} cells"
-        raise InputError(source.name, cause, limits.SPLIT_IT)
+        raise limits.too_many(source.name, limits.MAX_CELLS, "cells")
     text = open_text(source, encoding).read()
     decoder = json.JSONDecoder(object_pairs_hook=without_repeats)
     documents, position = [], 0

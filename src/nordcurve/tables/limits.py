@@ -35,7 +35,11 @@ def check_extent(place: str, rows: int, columns: int) -> None:
         (rows * columns, MAX_CELLS, "cells"),
     ):
         if count > limit:
-            raise InputError(place, f"it has more than the limit of {limit:,} {what}", SPLIT_IT)
+            raise too_many(place, limit, what)
+
+
+def too_many(place: str, limit: int, what: str) -> InputError:
+    return InputError(place, f"it has more than the limit of {limit:,} {what}", SPLIT_IT)
 
 
 @contextmanager

@@ -13,6 +13,8 @@ from nordcurve.tables.source import FETCH_AGAIN, Source
 
 PARQUET_MAGIC = b"PAR1"
 
+_SMALL_BATCH_ROWS = 256
+
 
 def read_parquet(source: Source) -> Grid:
     """The header is row 0, so that a row's number is its record's."""
@@ -39,23 +41,20 @@ def _read(source: Source) -> Grid:
         raise InputError(source.name, cause, "Write one column of text, numbers or dates a name.")
 
     # Text stays in its dictionary: a long text that repeats would otherwise unpack without bound.
-    in_dictionary = (
-        [
-            column.path_in_schema
-            for column in map(groups[0].column, range(metadata.num_columns) if groups else ())
-            if column.path_in_schema in names and column.has_dictionary_page
-        ]
-        if groups
-        else []
-    )
+    chunks = [group.column(index) for group in groups for index in range(group.num_columns)]
+    # Prefix-coded text has no dictionary to stay in, so it is measured in small batches.
+    prefixed = {chunk.path_in_schema for chunk in chunks if "DELTA_BYTE_ARRAY" in chunk.encodings}
+    in_dictionary = {chunk.path_in_schema for chunk in chunks if chunk.has_dictionary_page}
     file = pq.ParquetFile(
-        pa.BufferReader(source.content), read_dictionary=in_dictionary, pre_buffer=False
+        pa.BufferReader(source.content),
+        read_dictionary=[name for name in names if name in in_dictionary - prefixed],
+        pre_buffer=False,
     )
     pool = TextPool()
     blocks = [pool.add(pa.array(names, pa.string()))[None, :]]
     height = size = 0
-    for batch in _batches(file, names):
-        height, size = height + batch.num_rows, size + batch.nbytes
+    for batch in _batches(file, names, _SMALL_BATCH_ROWS if prefixed else limits.MAX_ROWS):
+        height, size = height + batch.num_rows, size + sum(map(_unpacked_bytes, batch.columns))
         limits.check_extent(source.name, height, len(names))
         limits.check_unpacked(source.name, size)
         blocks.append(np.column_stack([_codes(pool, column) for column in batch.columns]))
@@ -63,10 +62,20 @@ def _read(source: Source) -> Grid:
     return pool.grid(source.name, "", np.vstack(blocks), numbers, np.full(height + 1, len(names)))
 
 
-def _batches(file: "pa.parquet.ParquetFile", names: list[str]) -> Iterator[pa.RecordBatch]:
+def _batches(
+    file: "pa.parquet.ParquetFile", names: list[str], most: int
+) -> Iterator[pa.RecordBatch]:
     for group in range(file.num_row_groups):
-        rows = max(1, file.metadata.row_group(group).num_rows)
+        rows = max(1, min(most, file.metadata.row_group(group).num_rows))
         yield from file.iter_batches(rows, [group], names, use_threads=False)
+
+
+def _unpacked_bytes(column: pa.Array) -> int:
+    column.validate(full=True)
+    if not pa.types.is_dictionary(column.type):
+        return int(column.nbytes)
+    lengths = pc.binary_length(column.dictionary.cast(pa.string()))
+    return int(pc.sum(lengths.take(column.indices)).as_py() or 0)
 
 
 def _is_plain(kind: pa.DataType) -> bool:
@@ -78,7 +87,6 @@ def _is_plain(kind: pa.DataType) -> bool:
 
 
 def _codes(pool: TextPool, column: pa.Array) -> np.ndarray:
-    column.validate(full=True)
     if not pa.types.is_dictionary(column.type):
         column = column.dictionary_encode()
     values = column.dictionary

@@ -7,7 +7,7 @@ import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
@@ -74,12 +74,9 @@ def gunzip(source: Source) -> Source:
         return source
     with _unpacking(source.name, "gzip"):
         # Measure first and keep nothing, so that a bomb costs no memory.
-        size = 0
+        size = _gunzipped_size(source.content)
+        limits.check_unpacked(source.name, size)
         with gzip.GzipFile(fileobj=io.BytesIO(source.content)) as stream:
-            while block := stream.read(1 << 20):
-                size += len(block)
-                limits.check_unpacked(source.name, size)
-            stream.seek(0)
             content = stream.read(size)
     if content.startswith(GZIP_MAGIC):
         raise InputError(source.name, "it is gzipped more than once", "Unpack it first.")
@@ -106,11 +103,13 @@ def is_zip(source: Source) -> bool:
 def unpack_zip(source: Source) -> list[Source]:
     """The files in an archive, by base name, without folders and ignored files."""
     with open_zip(gunzip(source)) as archive:
-        members = []
+        members, size = [], 0
         for member in archive.infolist():
             name = PurePosixPath(member.filename.replace("\\", "/")).name
             if name and not member.is_dir() and not is_ignored(name):
                 members.append(Source(name, read_member(archive, member)))
+                size += _unpacked_size(members[-1].content)
+                limits.check_unpacked(source.name, size)
         return members
 
 
@@ -119,8 +118,7 @@ def open_zip(source: Source) -> Iterator[zipfile.ZipFile]:
     """An archive whose stated sizes are within the limits. Damage becomes a refusal."""
     # Counted in the raw bytes, because opening an archive builds an object for each member.
     if source.content.count(b"PK\x01\x02") > limits.MAX_ARCHIVE_MEMBERS:
-        cause = f"it holds more than the limit of {limits.MAX_ARCHIVE_MEMBERS:,} files"
-        raise InputError(source.name, cause, limits.SPLIT_IT)
+        raise limits.too_many(source.name, limits.MAX_ARCHIVE_MEMBERS, "files")
     with _unpacking(source.name, "zip"), zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         members = archive.infolist()
         limits.check_unpacked(source.name, sum(member.file_size for member in members))
@@ -137,6 +135,26 @@ def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     """At most the stated size: a member that understates it fails its checksum."""
     with archive.open(member) as stream:
         return stream.read(member.file_size + 1)
+
+
+def _gunzipped_size(content: bytes) -> int:
+    """The size, or the first count that is past the limit."""
+    size = 0
+    with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
+        while size <= limits.MAX_UNPACKED_BYTES and (block := stream.read(1 << 20)):
+            size += len(block)
+    return size
+
+
+def _unpacked_size(content: bytes) -> int:
+    """What a member of an archive unpacks to in its turn. Damage is for its reader to report."""
+    with suppress(*_DAMAGE):
+        if content.startswith(GZIP_MAGIC):
+            return _gunzipped_size(content)
+        if content.startswith(ZIP_MAGIC):
+            with open_zip(Source("", content)) as archive:
+                return sum(member.file_size for member in archive.infolist())
+    return len(content)
 
 
 @contextmanager

@@ -72,13 +72,22 @@ def opening(source: Source, encoding: str) -> str:
 
 
 def lines_of(source: Source, encoding: str) -> Iterator[str]:
-    stream = open_text(source, encoding)
-    limit = limits.MAX_LINE_CHARACTERS
-    for number, line in enumerate(iter(lambda: stream.readline(limit + 1), ""), start=1):
-        if len(line) > limit:
+    return chain.from_iterable(map(io.StringIO, _blocks_of_lines(source, encoding)))
+
+
+def _blocks_of_lines(source: Source, encoding: str) -> Iterator[str]:
+    stream, limit = open_text(source, encoding), limits.MAX_LINE_CHARACTERS
+    lines = 0
+    while block := stream.read(limit // 10):
+        lines += block.count("\n")
+        last_line_start = block.rfind("\n") + 1
+        rest = stream.readline(limit)
+        if len(block) - last_line_start + len(rest) > limit:
             cause = f"the line is longer than the limit of {limit:,} characters"
-            raise InputError(f"{source.name}, row {number}", cause, "Save it as a CSV table.")
-        yield line.lstrip("\ufeff")
+            raise InputError(f"{source.name}, row {lines + 1}", cause, "Save it as a CSV table.")
+        lines += 1
+        # Files that were joined keep their byte-order marks.
+        yield (block + rest).replace("\ufeff", "")
 
 
 def read_delimited(source: Source, encoding: str) -> tuple[str, Iterator[list[str]]]:
@@ -92,6 +101,8 @@ def read_delimited(source: Source, encoding: str) -> tuple[str, Iterator[list[st
         separator = _detect_separator([line[:2_000] for line in sample])
     if separator == '"':
         raise InputError(source.name, "its sep= line names no separator", "Remove the line.")
+    if source.content.count(separator.encode()) > limits.MAX_CELLS:
+        raise limits.too_many(source.name, limits.MAX_CELLS, "cells")
     return separator, _rows(source.name, chain([first], lines), separator)
 
 
@@ -101,7 +112,9 @@ def _detect_separator(sample: list[str]) -> str:
     def whole_cells(separator: str) -> int:
         rows = (next(csv.reader([line], delimiter=separator), []) for line in sample)
         cells = chain.from_iterable(row for row in rows if len(row) > 1)
-        return sum(bool(_WHOLE_CELL.fullmatch(cell.strip())) for cell in cells)
+        whole = [cell for cell in cells if _WHOLE_CELL.fullmatch(cell.strip())]
+        # Titles have commas too, so cells with digits count for more.
+        return len(whole) + 3 * sum(bool(re.search(r"\d", cell)) for cell in whole)
 
     return max(_SEPARATORS, key=whole_cells)
 

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import subprocess
 import sys
 from collections.abc import Collection
@@ -62,7 +63,7 @@ def _run_calamine(name: str, content: bytes, only: Collection[str] | None) -> li
     if process.returncode == 0:
         outcome, sheets = pickle.loads(process.stdout)
     else:
-        exhausted = b"memory allocation" in process.stderr or b"MemoryError" in process.stderr
+        exhausted = re.search(rb"memory allocation|MemoryError|Cell limit", process.stderr)
         outcome, sheets = "too large" if exhausted else "damaged", None
     if outcome == "too large":
         raise InputError(

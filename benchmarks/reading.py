@@ -1,0 +1,135 @@
+"""Ten times the file must cost at most about ten times the time and memory.
+
+Run with `python -m benchmarks.reading`. Each file is read in a fresh process, and the ratios
+compare two sizes within this run. Exits with 1 on a miss.
+"""
+
+import io
+import multiprocessing
+import platform
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from nordcurve.quotes import read_quotes
+from nordcurve.tables import Column, load_source, read_records
+
+DAYS = 2_500
+TICKERS = 40
+MAX_RATIO = 13.0
+REPEATS = 3
+# Below this, a process's growth says more about its allocator than about the file.
+MEMORY_FLOOR_MB = 20.0
+
+CASH_FLOWS = (Column("ticker", "text"), Column("date", "date"), Column("value", "number"))
+
+
+def wide(tickers: int, days: int) -> pd.DataFrame:
+    currencies = ("EUR", "DKK", "SEK", "NOK", "USD", "GBP", "CHF", "JPY", "PLN", "CZK")
+    names = [f"{currency}.SWAP.{years}Y" for currency in currencies for years in range(1, 51)]
+    rates = np.random.default_rng(0).uniform(-1, 5, (days, tickers)).round(4)
+    dates = pd.bdate_range("1995-01-02", periods=days, name="date")
+    return pd.DataFrame(rates, dates, pd.Index(names[:tickers], name="ticker"))
+
+
+def long(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.stack().rename("value").reset_index()
+
+
+def as_csv(frame: pd.DataFrame) -> bytes:
+    return str(long(frame).to_csv(index=False)).encode()
+
+
+def as_workbook(frame: pd.DataFrame) -> bytes:
+    stream = io.BytesIO()
+    frame.to_excel(stream, engine="xlsxwriter")
+    return stream.getvalue()
+
+
+def as_data_license(frame: pd.DataFrame) -> bytes:
+    rows = long(frame).assign(code=0, count=1)[["ticker", "code", "count", "date", "value"]]
+    data = rows.to_csv(sep="|", header=False, index=False, date_format="%m/%d/%Y")
+    head = "START-OF-FILE\nPROGRAMNAME=gethistory\nSTART-OF-FIELDS\nPX_LAST\nEND-OF-FIELDS\n"
+    return f"{head}START-OF-DATA\n{data}END-OF-DATA\nEND-OF-FILE\n".encode()
+
+
+WRITERS: dict[str, Callable[[pd.DataFrame], bytes]] = {
+    "long CSV": as_csv,
+    "wide CSV": lambda frame: frame.to_csv(sep=";", decimal=",").encode(),
+    "wide xlsx": as_workbook,
+    "long Parquet": lambda frame: long(frame).to_parquet(),
+    "long JSON": lambda frame: long(frame).to_json(orient="records", date_format="iso").encode(),
+    "Data License": as_data_license,
+    "records CSV": as_csv,
+}
+
+
+def count_values(path: Path) -> int:
+    source = load_source(path)
+    if path.name.startswith("records"):
+        return len(read_records(source, CASH_FLOWS))
+    return len(read_quotes([source]).frame)
+
+
+def peak_megabytes() -> float:
+    """This process's peak resident memory. `ru_maxrss` would include its parent's."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) / 1_000
+
+
+def processor_seconds() -> float:
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def measure(warm_up: Path, path: Path, values: int) -> tuple[float, float]:
+    """The best processor time, with the workbook reader's, and this process's added memory."""
+    count_values(warm_up)
+    before = peak_megabytes()
+    times, memory = [], []
+    for _ in range(REPEATS):
+        start = processor_seconds()
+        if (found := count_values(path)) != values:
+            raise AssertionError(f"{path.name}: read {found} of {values} values")
+        times.append(processor_seconds() - start)
+        memory.append(peak_megabytes() - before)
+    return min(times), memory[0]
+
+
+def in_fresh_process(warm_up: Path, path: Path, values: int) -> tuple[float, float]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(measure, warm_up, path, values).result()
+
+
+def main() -> int:
+    frames = wide(2, 20), wide(TICKERS, DAYS), wide(10 * TICKERS, DAYS)
+    print(f"{frames[1].size:,} and {frames[2].size:,} values; Python {platform.python_version()}")
+    print(f"{'file':<14}{'seconds':>14}{'ratio':>7}{'added MB':>14}{'ratio':>7}")
+    misses = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, write in WRITERS.items():
+            paths = [Path(folder, f"{name} {frame.size}") for frame in frames]
+            for path, frame in zip(paths, frames, strict=True):
+                path.write_bytes(write(frame))
+            usual_s, usual_mb = in_fresh_process(paths[0], paths[1], frames[1].size)
+            large_s, large_mb = in_fresh_process(paths[0], paths[2], frames[2].size)
+            time_ratio, memory_ratio = large_s / usual_s, large_mb / max(usual_mb, MEMORY_FLOOR_MB)
+            print(
+                f"{name:<14}{usual_s:>7.2f}{large_s:>7.2f}{time_ratio:>7.1f}"
+                f"{usual_mb:>7.0f}{large_mb:>7.0f}{memory_ratio:>7.1f}"
+            )
+            if max(time_ratio, memory_ratio) > MAX_RATIO:
+                misses.append(name)
+    print(f"Past a ratio of {MAX_RATIO:g}: {', '.join(misses) or 'none'}")
+    return int(bool(misses))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
