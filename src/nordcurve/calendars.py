@@ -5,7 +5,7 @@ from functools import cache
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-CalendarName = Literal["Denmark", "Sweden", "Norway", "TARGET"]
+CalendarName = Literal["Denmark", "Sweden", "Norway", "TARGET", "WeekendsOnly"]
 
 COPENHAGEN = ZoneInfo("Europe/Copenhagen")
 # The years that QuantLib's dates span, with a margin for stepping to a banking day.
@@ -54,3 +54,8 @@ def last_banking_day_of_month(day: date, calendar: CalendarName = "Denmark") -> 
 def copenhagen_time(moment: datetime | None = None) -> datetime:
     """An aware moment, or now, on Copenhagen's clock."""
     return (moment or datetime.now(UTC)).astimezone(COPENHAGEN)
+
+
+def on_copenhagen_clock(moment: datetime) -> datetime:
+    """A moment that names no time zone is read as Copenhagen's."""
+    return moment if moment.tzinfo else moment.replace(tzinfo=COPENHAGEN)

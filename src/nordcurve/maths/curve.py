@@ -44,6 +44,10 @@ class Curve(ABC):
         years = np.where(years == 0, _INSTANT_YEARS, years)
         return np.expm1(-self.log_discount_factors(years) / years)
 
+    def published_rates(self, maturities_years: ArrayLike) -> Floats:
+        """Zero rates with whatever rounding the method prescribes."""
+        return self.zero_rates(maturities_years)
+
     def forward_rates(self, maturities_years: ArrayLike) -> Floats:
         """The rate for the year that ends at each maturity; from today, within the first year."""
         end = np.asarray(maturities_years, dtype=float)

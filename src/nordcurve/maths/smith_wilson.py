@@ -140,8 +140,15 @@ def add_va(
 ) -> SmithWilsonCurve:
     """Add a decimal VA to the zero rates at each whole year up to the LLP, and fit again.
 
-    Where the VA is 0, EIOPA publishes the basic curve instead; that is the caller's choice.
+    Where the VA is 0, the basic curve stands. In a batch, that takes annual coupons.
     """
+    shift = np.asarray(va, dtype=float)
+    if not shift.any():
+        return basic
     years = np.arange(1.0, llp_years + 1)
-    rates = basic.zero_rates(years) + np.asarray(va, dtype=float)[..., None]
-    return fit_smith_wilson(years, rates, 0, basic.ufr, convergence_years)
+    rates = basic.zero_rates(years) + shift[..., None]
+    curve = fit_smith_wilson(years, rates, 0, basic.ufr, convergence_years)
+    if not shift.all():
+        none = shift == 0
+        curve.qb[none], curve.alpha[none] = basic.qb[none], basic.alpha[none]
+    return curve

@@ -47,6 +47,8 @@ class SmoothedCurve(Curve):
     def __init__(self, market: Curve, rule: Extrapolation, llfr: Floats, ufr: ArrayLike) -> None:
         self.market, self.rule, self.llfr = market, rule, llfr
         self.ufr: Floats = np.asarray(ufr, dtype=float)
+        # For a curve with VA: the basic curve, and the VA that it took.
+        self.made_from: tuple[SmoothedCurve, ArrayLike] | None = None
 
     def _log_discount(self, years: Floats) -> Floats:
         point, alpha = self.rule.first_smoothing_point, self.rule.alpha
@@ -56,7 +58,7 @@ class SmoothedCurve(Curve):
         return self.market.log_discount_factors(np.minimum(years, point)) - ultimate * beyond - pull
 
     def published_rates(self, maturities_years: ArrayLike) -> Floats:
-        """Zero rates, rounded to five decimals as EIOPA publishes them."""
+        """EIOPA rounds these curves to five decimals."""
         return round_half_away(self.zero_rates(maturities_years), PUBLISHED_DECIMALS)
 
     def with_va(self, va: ArrayLike, *, rounded: bool = True) -> "SmoothedCurve":
@@ -70,7 +72,9 @@ class SmoothedCurve(Curve):
         shift = np.log1p(np.asarray(va, dtype=float))
         market = LogLinearCurve(years, -years * (np.log1p(rates) + shift[..., None]))
         llfr = self.llfr + self.rule.weights().get(point, 0.0) * shift
-        return SmoothedCurve(market, self.rule, llfr, self.ufr)
+        curve = SmoothedCurve(market, self.rule, llfr, self.ufr)
+        curve.made_from = self, va
+        return curve
 
     def stressed(
         self, years: Floats, relative: Floats, absolute: Floats, ufr_shift: float

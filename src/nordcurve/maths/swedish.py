@@ -14,6 +14,7 @@ class SwedishCurve(LogLinearCurve):
 
     def __init__(self, tenors: Floats, rates: Floats, ufr: ArrayLike, t1: float, t2: float) -> None:
         years = MATURITIES_YEARS
+        self.tenors, self.rates, self.ufr, self.t1, self.t2 = tenors, rates, ufr, t1, t2
         self.market = bootstrap(tenors, rates, frequency=1)
         self.market_forwards = self.market.forward_rates(years)
         self.ufr_weights: Floats = np.clip((years - t1) / (t2 - t1 + 1), 0, 1)

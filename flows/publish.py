@@ -1,0 +1,111 @@
+"""Publishing one day, or many: the same steps, on blocks of days."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
+from typing import Any
+
+from prefect import flow
+
+from nordcurve.flows.common import FLOW_OPTIONS, ending
+from nordcurve.home import Home
+from nordcurve.named_files import load_sources
+from nordcurve.operations.inbox import Inbox, take_in
+from nordcurve.operations.progress import report_progress
+from nordcurve.publication.block import Block, blocks_of
+from nordcurve.publication.market_data import MarketData
+from nordcurve.publication.outcome import Outcome
+from nordcurve.publication.request import Request
+from nordcurve.publication.selection import about_the_files, requested_days
+from nordcurve.publication.storing import Publisher
+from nordcurve.settings import VaSource
+from nordcurve.store.writer import writing
+from nordcurve.tables import ReadOptions
+from nordcurve.tasks import publication as steps
+from nordcurve.tasks.common import announce
+from nordcurve.tasks.report import write_daily_report
+
+Computer = Callable[[Iterable[Block]], Iterator[Block]]
+
+
+def compute_block(block: Block) -> Block:
+    block = steps.validate(block)
+    block = steps.basic_curves(block)
+    block = steps.volatility_adjustment(block)
+    block = steps.curves_with_va(block)
+    block = steps.swedish_curves(block)
+    block = steps.collateral_curves(block)
+    block = steps.stressed_curves(block)
+    return steps.check_results(block)
+
+
+def compute_here(blocks: Iterable[Block]) -> Iterator[Block]:
+    return map(compute_block, blocks)
+
+
+@flow(name="publish", **FLOW_OPTIONS)
+def publish_flow(
+    home: str,
+    files: Sequence[str] = (),
+    day: date | None = None,
+    va: VaSource | None = None,
+    restate: str | None = None,
+    allow_future: bool = False,
+    options: ReadOptions | None = None,
+) -> Any:
+    """Publish one banking day: the files' latest without `day`, and the inbox without files."""
+    request = Request(False, day, None, None, day, va, restate, allow_future, options)
+    return _publish_files(Home(home), files, request, compute_here)
+
+
+@flow(name="backfill", **FLOW_OPTIONS)
+def backfill_flow(
+    home: str,
+    files: Sequence[str] = (),
+    first: date | None = None,
+    last: date | None = None,
+    va: VaSource | None = None,
+    restate: str | None = None,
+    allow_future: bool = False,
+    options: ReadOptions | None = None,
+    dask_address: str | None = None,
+) -> Any:
+    """Publish every day of the files, or of the inbox, from `first` to `last`."""
+    request = Request(True, None, first, last, None, va, restate, allow_future, options)
+    if dask_address is None:
+        return _publish_files(Home(home), files, request, compute_here)
+    from nordcurve.flows.on_dask import dask_computer
+
+    with dask_computer(dask_address) as computer:
+        return _publish_files(Home(home), files, request, computer)
+
+
+def _publish_files(home: Home, files: Sequence[str], request: Request, computer: Computer) -> Any:
+    inbox = Inbox(load_sources(files)) if files else take_in(home)
+    market = steps.read(inbox.quotes, home.settings, request)
+    days = requested_days(market, request)
+    outcome = publish_days(home, inbox, market, days, request, computer)
+    announce(home, request.command, list(dict.fromkeys(outcome.errors + outcome.new_findings)))
+    return ending(outcome, outcome.findings)
+
+
+def publish_days(
+    home: Home,
+    inbox: Inbox,
+    market: MarketData,
+    days: list[date],
+    request: Request,
+    computer: Computer = compute_here,
+) -> Outcome:
+    with writing(home.store_path, request.command, request.restate) as run:
+        run.sources = inbox.quotes
+        run.request = request.for_the_record(home.settings)
+        publisher = Publisher(run, request.restate)
+        for block in computer(blocks_of(days, market, request, home.settings, run.store)):
+            steps.store(publisher, block)
+            report_progress(days.index(block.days[-1]) + 1, len(days))
+        findings, notices = about_the_files(market, days, request, inbox.refusals)
+        outcome = publisher.finish(findings, inbox.notices + notices)
+    touched = {*outcome.published, *(f.reference_date for f in outcome.new_findings)} & set(days)
+    if touched and (notice := write_daily_report(home, max(touched))):
+        outcome.notices.append(notice)
+    return outcome

@@ -1,0 +1,109 @@
+"""Checks of sound quotes against other sound ones: the previous day's, and the euro swaps."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from nordcurve.checks.check import Check, Examination, Row
+from nordcurve.checks.quote_checks import CORRECT_OR_ACCEPT, Uses, place_of
+from nordcurve.errors import InputError
+from nordcurve.publication.block import Block
+from nordcurve.publication.definitions import GOVERNMENT, INDEX_YIELD
+from nordcurve.publication.ladders import Ladder
+from nordcurve.publication.market_data import Family, Quote
+from nordcurve.settings import CheckSettings
+
+# The mortgage index is held against the swap near its usual duration.
+_INDEX_YEARS = 5.0
+_FEWEST_FOR_UNCHANGED = 3
+_BP_IN = {"percent": 100, "bp": 1}
+
+
+def examine_market(block: Block, uses: Uses) -> Examination:
+    """`uses` holds only ladders that passed, so one day's fault is not reported again the next."""
+    sound: dict[tuple[object, str], Family] = {}
+    for ladder in uses:
+        sound.setdefault((ladder.day, ladder.need.family), {}).update(ladder.by_tenor)
+    rows = []
+    for ladder, names in uses.items():
+        family, day = ladder.need.family, block.previous_day(ladder.day, names[0][:3])
+        stored = block.stored_quotes.get(day)
+        before = sound.get((day, family)) or (stored.families.get(family) if stored else None)
+        rows.append(
+            {"reference_date": ladder.day, "affects": names, "ladder": ladder}
+            | _moves(ladder, {} if ladder.carried else before or {})
+            | _spreads(ladder, sound.get((ladder.day, "EUR.SWAP")), block.settings.checks)
+        )
+    return Examination("market", pd.DataFrame(rows), _checks(block.settings.checks))
+
+
+def _moves(ladder: Ladder, before: Family) -> dict[str, object]:
+    pairs = [(now, before[tenor]) for tenor, now in ladder.by_tenor.items() if tenor in before]
+    largest = max(pairs, key=lambda pair: abs(pair[0].value - pair[1].value), default=None)
+    move = abs(largest[0].value - largest[1].value) if largest else 0.0
+    unit = ladder.quotes[0].unit
+    return {
+        "largest_move": largest,
+        "move_bp": move * _BP_IN.get(unit, 0),
+        "move_years": move * (unit == "years"),
+        "unchanged": len(pairs) >= _FEWEST_FOR_UNCHANGED and unit == "percent" and not move,
+    }
+
+
+def _spreads(ladder: Ladder, swaps: Family | None, limits: CheckSettings) -> Mapping[str, object]:
+    """How far a Danish yield's spread over the swaps lies outside its range."""
+    ranges = {
+        GOVERNMENT: limits.government_spread_range_bp,
+        INDEX_YIELD: limits.covered_spread_range_bp,
+    }
+    if not swaps or ladder.need.family not in ranges:
+        return {"spread_excess_bp": 0.0, "widest": None}
+    low, high = ranges[ladder.need.family]
+    tenors = sorted(swaps)
+    years = [tenor or _INDEX_YEARS for tenor in ladder.tenors]
+    spreads = 100 * (ladder.values - np.interp(years, tenors, [swaps[t].value for t in tenors]))
+    excess = np.maximum(low - spreads, spreads - high)
+    at = excess.argmax()
+    return {"spread_excess_bp": excess[at], "widest": (ladder.quotes[at], spreads[at], low, high)}
+
+
+def _checks(limits: CheckSettings) -> list[Check]:
+    move = partial(Check, "large_move", "warning", explain=_large_move)
+    return [
+        Check(
+            "implausible_spread", "error", "spread_excess_bp", _spread, at_most=0, can_accept=True
+        ),
+        move(column="move_bp", at_most=limits.daily_move_bp),
+        move(column="move_years", at_most=limits.daily_duration_move_years),
+        Check("unchanged_curve", "warning", "unchanged", _unchanged, at_most=0),
+    ]
+
+
+def _spread(row: Row) -> InputError:
+    quote: Quote
+    quote, spread, low, high = row["widest"]
+    return InputError(
+        quote.place,
+        f"{quote.instrument} is {quote}, {spread:+.0f} bp from the euro swaps, where {low:+g} to"
+        f" {high:+g} is expected",
+        f"Look at its unit and its sign. {CORRECT_OR_ACCEPT}",
+    )
+
+
+def _large_move(row: Row) -> InputError:
+    now, before = row["largest_move"]
+    return InputError(
+        now.place,
+        f"{now.instrument} moved from {before} on {before.reference_date} to {now}",
+        "Confirm it with the vendor; if it is wrong, publish again with --restate.",
+    )
+
+
+def _unchanged(row: Row) -> InputError:
+    return InputError(
+        place_of(row["ladder"]),
+        f"every {row['ladder'].need.family} quote is as on {row['largest_move'][1].reference_date}",
+        "See whether the sheet was refreshed; if not, publish again with --restate.",
+    )

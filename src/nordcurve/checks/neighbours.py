@@ -1,0 +1,46 @@
+"""How far each quote lies from the line through its two neighbours.
+
+The line is drawn in x = ln(1 + tenor), where real curves are nearly straight. A smooth curve
+strays from it in proportion to the spacing, the product of the distances to both neighbours, so
+the gap that is allowed grows with that.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from nordcurve.maths.curve import Floats
+from nordcurve.settings import CheckSettings
+
+
+@lru_cache(maxsize=512)
+def _lines(tenors: tuple[float, ...]) -> tuple[Floats, Floats]:
+    """The matrix that gives each quote from its neighbours, and each quote's spacing."""
+    x, count = np.log1p(tenors), len(tenors)
+    weights, spacing = np.zeros((count, count)), np.empty(count)
+    for at in range(count):
+        middle = min(max(at, 1), count - 2)
+        a, b = (other for other in (middle - 1, middle, middle + 1) if other != at)
+        weights[at, b] = (x[at] - x[a]) / (x[b] - x[a])
+        weights[at, a] = 1 - weights[at, b]
+        spacing[at] = abs((x[at] - x[a]) * (x[at] - x[b]))
+    return weights, spacing
+
+
+def gap_ratios(tenors: tuple[float, ...], values_bp: Floats, limits: CheckSettings) -> Floats:
+    """Each quote's gap over the gap allowed. Fewer than three quotes have none."""
+    if len(tenors) < 3:
+        return np.zeros(max(1, len(tenors)))
+    weights, spacing = _lines(tenors)
+    allowed = limits.neighbour_gap_bp + limits.neighbour_gap_per_spacing_bp * spacing
+    return np.abs(values_bp - weights @ values_bp) / allowed
+
+
+def odd_one_out(tenors: tuple[float, ...], values_bp: Floats, limits: CheckSettings) -> int:
+    """A bad quote also spoils its neighbours' lines. It is the one whose removal helps most."""
+
+    def without(at: int) -> tuple[float, float]:
+        ratios = gap_ratios(tenors[:at] + tenors[at + 1 :], np.delete(values_bp, at), limits)
+        return float(np.square(ratios).sum()), -abs(values_bp[at] - np.median(values_bp))
+
+    return min(range(len(tenors)), key=without)

@@ -1,0 +1,79 @@
+"""`nordcurve demo`: the bundled sample, through the real flows."""
+
+import shlex
+from datetime import date
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nordcurve.cli.flow_session import run_flow
+from nordcurve.cli.output import say, tell, tell_findings
+from nordcurve.cli.show import print_day, print_scenarios
+from nordcurve.errors import InputError
+from nordcurve.home import Home
+
+_DANISH_DAY, _SWEDISH_DAY = date(2026, 1, 30), date(2013, 6, 28)
+_SNAPSHOTS = (
+    ["quotes-sweden-2013-06-28.csv"],
+    ["quotes-2025-12-30.csv"],
+    ["quotes-2026-01-30.csv", "collateral-market-invented.csv"],
+)
+
+
+def demo(
+    home: Annotated[
+        Path,
+        typer.Option("--home", envvar="NORDCURVE_HOME", metavar="FOLDER", help="The demo's home."),
+    ] = Path("nordcurve-demo"),
+) -> None:
+    """Publish the bundled sample, and show the result.
+
+    Example: `nordcurve demo`
+    """
+    from nordcurve.named_files import load_sources
+    from nordcurve.parameters.importing import import_parameters
+    from nordcurve.tables import ReadOptions
+
+    place = Home(home)
+    sample = _copy_sample(place)
+    tell("Importing the sample's parameters ...")
+    import_parameters(place, load_sources([sample / "parameters.csv"]), ReadOptions())
+    for names in _SNAPSHOTS:
+        tell(f"Publishing {' and '.join(names)} ...")
+        outcome = run_flow(place, "publish.publish_flow", files=[str(sample / n) for n in names])
+        tell_findings(outcome.findings)
+        if outcome.errors:
+            raise typer.Exit(1)
+    _print_results(place, sample)
+
+
+def _copy_sample(home: Home) -> Path:
+    sample = home.path / "sample"
+    if not sample.is_dir() and home.store().rows("FROM runs LIMIT 1"):
+        raise InputError(
+            str(home.path),
+            "this home has your own data, and the sample's is partly invented",
+            "Give the demo its own: nordcurve demo --home nordcurve-demo",
+        )
+    sample.mkdir(exist_ok=True)
+    for item in (files("nordcurve.data") / "sample").iterdir():
+        (sample / item.name).write_bytes(item.read_bytes())
+    return sample
+
+
+def _print_results(home: Home, sample: Path) -> None:
+    from nordcurve.store.stored_curves import find_curve
+
+    store = home.store()
+    say("\nSWEDEN: Finansinspektionen's worked example\n")
+    print_day(store, _SWEDISH_DAY, "SEK")
+    say("\nDENMARK: real swaps and parameters; the bond yields are approximations\n")
+    print_day(store, _DANISH_DAY, "DKK")
+    say()
+    print_scenarios(find_curve(store, _DANISH_DAY, "DKK", "with_va"))
+    say(f"\nThe sample's files, and what is invented in them: {sample / 'README.md'}")
+    say("Try next:")
+    query = "SELECT reference_date, currency, simplified_va_bp, ft_factor_bp, va_bp FROM va"
+    say(f'  nordcurve sql "{query}" --home {shlex.quote(str(home.path))}')

@@ -1,0 +1,204 @@
+"""Commands that compute curves: publish a day, backfill many, or preview without storing."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from nordcurve.cli import options as o
+from nordcurve.cli.flow_session import alerting, run_flow
+from nordcurve.cli.output import print_rows, say, tell, tell_findings
+from nordcurve.cli.show import KEY_MATURITIES, print_curves, print_va
+from nordcurve.errors import InputError
+from nordcurve.home import Home
+
+if TYPE_CHECKING:
+    from nordcurve.publication.outcome import Outcome
+
+_MOST_DIFFERENCES_PRINTED = 40
+
+
+def publish(
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[FILE...]", help="Quote files; else the inbox.", show_default=False
+        ),
+    ] = None,
+    day: o.DateOption = None,
+    va: o.VaOption = None,
+    restate: o.RestateOption = None,
+    allow_future: o.AllowFutureOption = False,
+    home: o.HomeOption = None,
+    date_order: o.DateOrderOption = None,
+    decimal: o.DecimalOption = None,
+    encoding: o.EncodingOption = None,
+) -> None:
+    """Check one banking day's quotes, and publish its curves.
+
+    Example: `nordcurve publish bloomberg.xlsx --date 2026-01-30`
+    """
+    place = Home(home)
+    if not files and not any(place.inbox.iterdir()):
+        with alerting(place, "publish"):
+            remedy = "Put the day's quotes there, or name the file: nordcurve publish FILE."
+            raise InputError(str(place.inbox), "the inbox is empty", remedy)
+    outcome = run_flow(
+        place,
+        "publish.publish_flow",
+        files or [],
+        files=[str(file.resolve()) for file in files or []],
+        day=day,
+        va=va,
+        restate=restate,
+        allow_future=allow_future,
+        options=o.reading_flags(date_order, decimal, encoding),
+    )
+    print_outcome(outcome)
+
+
+def backfill(
+    files: o.Files,
+    first: o.FromOption = None,
+    last: o.ToOption = None,
+    va: o.VaOption = None,
+    restate: o.RestateOption = None,
+    allow_future: o.AllowFutureOption = False,
+    dask: Annotated[
+        str | None,
+        typer.Option("--dask", metavar="ADDRESS", help="A Dask scheduler to compute on."),
+    ] = None,
+    home: o.HomeOption = None,
+    date_order: o.DateOrderOption = None,
+    decimal: o.DecimalOption = None,
+    encoding: o.EncodingOption = None,
+) -> None:
+    """Publish many days in one run. Given EIOPA's releases, rebuild their month-end curves.
+
+    Example: `nordcurve backfill history.csv --from 2016-01-01 --to 2016-12-31`
+    """
+    if first and last and first > last:
+        raise typer.BadParameter(f"--from {first} is after --to {last}.")
+    with _progress_bar():
+        outcome = run_flow(
+            Home(home),
+            "publish.backfill_flow",
+            files,
+            files=[str(file.resolve()) for file in files],
+            first=first,
+            last=last,
+            va=va,
+            restate=restate,
+            allow_future=allow_future,
+            options=o.reading_flags(date_order, decimal, encoding),
+            dask_address=dask,
+        )
+    print_outcome(outcome)
+
+
+def preview(
+    files: o.Files,
+    day: o.DateOption = None,
+    va: o.VaOption = None,
+    allow_future: o.AllowFutureOption = False,
+    form: o.FormatOption = "table",
+    home: o.HomeOption = None,
+    date_order: o.DateOrderOption = None,
+    decimal: o.DecimalOption = None,
+    encoding: o.EncodingOption = None,
+) -> None:
+    """Check and compute a day's curves, and print them without storing anything.
+
+    Example: `nordcurve preview bloomberg.xlsx`
+    """
+    from nordcurve.findings import errors_in
+    from nordcurve.named_files import load_sources
+    from nordcurve.publication.block import blocks_of
+    from nordcurve.publication.market_data import read_market_data
+    from nordcurve.publication.outcome import notice_lines
+    from nordcurve.publication.preview import compute_plainly
+    from nordcurve.publication.request import Request
+    from nordcurve.publication.selection import about_the_files, requested_days
+    from nordcurve.scenarios import BASE
+
+    place, flags = Home(home), o.reading_flags(date_order, decimal, encoding)
+    request = Request(day=day, undated=day, va=va, allow_future=allow_future, options=flags)
+    market = read_market_data(load_sources(files), place.settings, request)
+    days = requested_days(market, request)
+    findings, notices = about_the_files(market, days, request)
+    for block in blocks_of(days, market, request, place.settings, place.store()):
+        recipes = compute_plainly(block).live()
+        if recipes:
+            curves = {(r.currency, r.curve, BASE): r.rates[BASE] for r in recipes}
+            print_curves(days[0], curves, form)
+        for recipe in recipes if form == "table" else ():
+            if recipe.curve == "with_va":
+                print_va(recipe.currency, recipe.va)
+        notices += [
+            f"{r.name} is provisional: {'; '.join(r.provisional)}."
+            for r in recipes
+            if r.provisional
+        ]
+        findings, notices = findings + block.findings, notices + notice_lines(block.notices)
+    tell_findings(findings, [*notices, "This is a preview; nothing is stored."])
+    if errors_in(findings):
+        raise typer.Exit(1)
+
+
+def print_outcome(outcome: "Outcome") -> None:
+    """Say what a run did, and exit with 1 if it refused anything."""
+    from nordcurve.publication.outcome import listed
+
+    tell_findings(outcome.findings, outcome.notices)
+    if outcome.published:
+        names = dict.fromkeys(name for names in outcome.published.values() for name in names)
+        say(f"Published {listed(outcome.published)} as run {outcome.run_id}: {', '.join(names)}")
+    if outcome.unchanged:
+        say(f"Already published from the same input; nothing changed: {listed(outcome.unchanged)}")
+    if outcome.differences:
+        largest = sorted(outcome.differences, key=lambda each: -abs(each.change_bp).max())
+        say(f"\nRestated {len(largest)} curve(s). Change in the zero rate, bp:")
+        print_rows(
+            ["date", "curve", *(f"{years}y" for years in KEY_MATURITIES), "largest"],
+            (
+                [day, name, *(bp[years - 1] for years in KEY_MATURITIES), max(bp, key=abs)]
+                for day, name, bp in sorted(
+                    largest[:_MOST_DIFFERENCES_PRINTED], key=lambda d: d[:2]
+                )
+            ),
+            number_formats="+.3f",
+        )
+    if outcome.errors:
+        days = outcome.refused_days
+        partly = " in whole or in part" if outcome.published.keys() & set(days) else ""
+        say(f"Refused{partly}: {listed(days, most=250) or 'see the errors'}")
+        raise typer.Exit(1)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[None]:
+    """A bar on a terminal, and a line for each step in a log."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from nordcurve.operations.progress import listener
+
+    console = Console(stderr=True)
+    bar = Progress(console=console, disable=not console.is_terminal, redirect_stdout=False)
+    task = bar.add_task("Backfill", total=None)
+
+    def advance(done: int, total: int) -> None:
+        bar.update(task, completed=done, total=total)
+        if bar.disable:
+            tell(f"Computed {done} of {total} days.")
+
+    token = listener.set(advance)
+    bar.start()
+    try:
+        yield
+    finally:
+        listener.reset(token)
+        if not bar.disable:
+            bar.stop()

@@ -1,0 +1,65 @@
+"""Printing what one curve was made from, and the steps between."""
+
+import json
+
+import numpy as np
+
+from nordcurve.cli.output import print_rows, say
+from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT
+from nordcurve.maths.swedish import SwedishCurve
+from nordcurve.publication.building import swedish_from
+from nordcurve.publication.market_data import family_and_tenor
+from nordcurve.store.stored_curves import StoredCurve
+
+_RESULTS = ("alpha", "ufr", "llfr", "deduction_bp", "last_liquid_point_years", "repricing_error_bp")
+
+
+def print_steps(stored: StoredCurve) -> None:
+    row = stored.calibration
+    say(f"{stored.name} on {stored.day}: method {row['method']}, run {row['run_id']}\n")
+    origins = json.loads(row["parameter_origins"])
+    values = [(name, _short(value), origins.get(name)) for name, value in stored.parameters.items()]
+    results = [(name, f"{row[name]:.6g}", "result") for name in _RESULTS if row[name] is not None]
+    print_rows(["parameter", "value", "from"], values + results)
+    say()
+    if row["method"] == "swedish":
+        print_swedish_steps(stored)
+    else:
+        print_rows(["instrument", "quote"], stored.quotes.items())
+
+
+def print_swedish_steps(stored: StoredCurve) -> None:
+    """As Finansinspektionen's tables do, up to the first year that has the UFR alone."""
+    row = stored.calibration
+    quotes = {family_and_tenor(name)[1]: value for name, value in stored.quotes.items()}
+    adjusted = np.array(list(quotes.values())) * PERCENT - row["deduction_bp"] * BP
+    curve: SwedishCurve = swedish_from(
+        np.array(list(quotes)), adjusted, row["ufr"], stored.parameters
+    )
+    adjusted_pct = dict(zip(quotes, curve.rates / PERCENT, strict=True))
+    years = MATURITIES_YEARS[: int(curve.t2) + 1]
+    in_market = np.where(years <= curve.t2, 1.0, np.nan)
+    steps = {
+        "market zero": curve.market.zero_rates(years) * in_market,
+        "market forward": curve.market.forward_rates(years) * in_market,
+        "market weight": 1 - curve.ufr_weights[: len(years)],
+        "blended forward": curve.forward_rates(years),
+        "zero rate": curve.zero_rates(years),
+    }
+    say("Percent")
+    print_rows(
+        ["year", "quote", "adjusted quote", *steps],
+        (
+            [int(t), quotes.get(t), adjusted_pct.get(t), *(s[at] / PERCENT for s in steps.values())]
+            for at, t in enumerate(years)
+        ),
+        number_formats=".4f",
+    )
+
+
+def _short(value: object) -> str:
+    if not isinstance(value, dict):
+        return f"{value:.10g}" if isinstance(value, float) else str(value)
+    if set(value.values()) == {1}:
+        return " ".join(key.removesuffix(".0") for key in value)
+    return f"{len(value)} values; see the view `calibrations`"

@@ -1,0 +1,78 @@
+"""The inbox: quotes, parameters and bond lists, told apart by their content."""
+
+import json
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from nordcurve.deduction.files import is_deduction_input
+from nordcurve.eiopa.release import is_release_file, releases_in
+from nordcurve.errors import InputError
+from nordcurve.home import Home
+from nordcurve.parameters.importing import import_parameters, kind_of
+from nordcurve.publication.request import read_options
+from nordcurve.store.reader import Store
+from nordcurve.tables import Source, is_ignored, load_source
+
+# Endings under which browsers and transfer programs keep a file until it is whole.
+_UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
+_SECONDS_IN_A_DAY = 86_400
+
+
+@dataclass
+class Inbox:
+    quotes: list[Source] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    refusals: list[InputError] = field(default_factory=list)
+
+
+def inbox_files(home: Home) -> list[Path]:
+    paths = sorted(home.inbox.iterdir()) if home.inbox.is_dir() else []
+    return [p for p in paths if p.is_file() and not is_ignored(p) and p.suffix not in _UNFINISHED]
+
+
+def take_in(home: Home) -> Inbox:
+    """Import the parameter files that are new, and return the quote files."""
+    inbox, options = Inbox(), read_options(home.settings)
+    imported = _hashes(home.store(), "WHERE command = 'import'")
+    imports: dict[object, list[Source]] = {}
+    for path in inbox_files(home):
+        try:
+            source = load_source(path)
+            if source.sha256 in imported or is_deduction_input(source):
+                continue
+            if is_release_file(source):
+                imports.setdefault(releases_in([source])[0].reference_date, []).append(source)
+            elif kind_of(source, options):
+                imports[path] = [source]
+            else:
+                inbox.quotes.append(source)
+        except InputError as error:
+            inbox.refusals.append(error)
+    for sources in imports.values():
+        try:
+            result = import_parameters(home, sources, options)
+            inbox.notices += [*result.lines, *result.notices]
+        except InputError as error:
+            inbox.refusals.append(error)
+    return inbox
+
+
+def put_away_old_files(home: Home, older_than_days: int) -> None:
+    """Move old files that the store has a copy of to inbox/done/, so the inbox stays quick."""
+    limit = time.time() - older_than_days * _SECONDS_IN_A_DAY
+    old = [path for path in inbox_files(home) if path.stat().st_mtime < limit]
+    kept = _hashes(home.store(), "") if old else set()
+    for path in old:
+        try:
+            digest = load_source(path).sha256
+        except InputError:
+            continue
+        if digest in kept:
+            (home.inbox / "done").mkdir(exist_ok=True)
+            path.replace(home.inbox / "done" / f"{digest[:8]}-{path.name}")
+
+
+def _hashes(store: Store, condition: str) -> set[str]:
+    runs = store.rows(f"SELECT inputs FROM runs {condition}")
+    return {item["sha256"] for (inputs,) in runs for item in json.loads(inputs)}

@@ -1,0 +1,140 @@
+"""A Prefect server on loopback, in a process that ends when its parent does.
+
+Prefect's own temporary server starts only once Prefect is imported, and logs to the terminal.
+This one starts first, so that both processes load at once, and logs to a file.
+"""
+
+import atexit
+import http.client
+import os
+import socket
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+from nordcurve.errors import InputError
+
+HOST = "127.0.0.1"
+_START_TIMEOUT_SECONDS = 300
+# Set before Prefect or Great Expectations is imported: nothing is called that users did not name.
+_QUIET_DEFAULTS = {
+    "DO_NOT_TRACK": "1",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+    "GX_ANALYTICS_ENABLED": "false",
+    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": str(_START_TIMEOUT_SECONDS),
+}
+
+
+def switch_off_analytics() -> None:
+    for name, value in _QUIET_DEFAULTS.items():
+        os.environ.setdefault(name, value)
+
+
+class PrefectServer:
+    """Starts at once. With `scheduling`, it has the scheduler and the UI too."""
+
+    def __init__(self, log: Path, *, port: int = 0, scheduling: bool = False) -> None:
+        switch_off_analytics()
+        self.port, self._log = _free_port(port), log
+        self.url = f"http://{HOST}:{self.port}"
+        self.api_url = f"{self.url}/api"
+        bypassed = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
+        os.environ["no_proxy"] = ",".join(filter(None, (bypassed, HOST)))
+        environment = os.environ | {"PREFECT_UI_API_URL": self.api_url}
+        if not scheduling:
+            environment |= {"PREFECT_UI_ENABLED": "0", "PREFECT__SERVER_EPHEMERAL": "1"}
+        log.parent.mkdir(parents=True, exist_ok=True)
+        with log.open("w") as output:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__, str(self.port), str(int(scheduling))],
+                stdin=subprocess.PIPE,
+                stdout=output,
+                stderr=output,
+                env=environment,
+                start_new_session=True,
+            )
+        # Registered before Prefect's own exit handlers, so they run first and can still reach it.
+        atexit.register(self.stop)
+
+    @property
+    def is_running(self) -> bool:
+        return self._process.poll() is None
+
+    def wait(self) -> None:
+        deadline = time.monotonic() + _START_TIMEOUT_SECONDS
+        while not _answers(self.port):
+            if not self.is_running or time.monotonic() > deadline:
+                raise InputError(
+                    "Prefect",
+                    "its local server did not start",
+                    f"See {self._log}. Set PREFECT_HOME to an empty folder, or PREFECT_API_URL to"
+                    " a running server.",
+                )
+            time.sleep(0.05)
+
+    def stop(self) -> None:
+        if self.is_running:
+            self._process.communicate()
+
+
+def _free_port(port: int) -> int:
+    try:
+        with socket.create_server((HOST, port)) as probe:
+            return probe.getsockname()[1]
+    except (OSError, OverflowError) as error:
+        raise InputError(
+            f"port {port}",
+            "it is taken, or may not be used",
+            "Choose another with --port, or set PREFECT_API_URL to use the server that has it.",
+        ) from error
+
+
+def _answers(port: int) -> bool:
+    connection = http.client.HTTPConnection(HOST, port, timeout=5)
+    try:
+        connection.request("GET", "/api/health")
+        return connection.getresponse().status == http.client.OK
+    except (OSError, http.client.HTTPException):
+        return False
+    finally:
+        connection.close()
+
+
+def _serve(port: int, scheduling: bool) -> None:
+    migrating = threading.Lock()
+
+    def end_with_parent() -> None:
+        while os.read(sys.stdin.fileno(), 1):
+            pass
+        with migrating:
+            os._exit(0)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    import asyncio
+
+    import uvicorn
+    from filelock import FileLock
+    from prefect.server.api.server import create_app
+    from prefect.settings import get_current_settings
+
+    app = create_app(ephemeral=not scheduling, final=True)
+    server = uvicorn.Server(uvicorn.Config(app, HOST, port, log_level="warning", lifespan="on"))
+    home = get_current_settings().home
+    home.mkdir(parents=True, exist_ok=True)
+
+    async def run() -> None:
+        # The database is migrated on starting: by one server at a time, and to the end.
+        with FileLock(home / "nordcurve-start.lock"), migrating:
+            serving = asyncio.create_task(server.serve())
+            while not (server.started or serving.done()):
+                await asyncio.sleep(0.02)
+        await serving
+
+    asyncio.run(run())
+
+
+if __name__ == "__main__":
+    _serve(int(sys.argv[1]), sys.argv[2] == "1")

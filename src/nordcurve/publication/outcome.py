@@ -1,0 +1,50 @@
+"""What a run came to."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+from nordcurve.findings import Finding, errors_in
+from nordcurve.maths.curve import Floats
+
+
+class Difference(NamedTuple):
+    """A restated curve less its earlier revision, in basis points for 1 to 150 years."""
+
+    day: date
+    name: str
+    change_bp: Floats
+
+
+class Outcome:
+    """Not a dataclass, since Prefect would walk through every value in one."""
+
+    def __init__(self) -> None:
+        # The names of the curves written, by day.
+        self.published: dict[date, list[str]] = {}
+        self.unchanged: set[date] = set()
+        self.differences: list[Difference] = []
+        self.findings: list[Finding] = []
+        self.new_findings: list[Finding] = []
+        self.notices: list[str] = []
+        self.run_id: str | None = None
+
+    @property
+    def errors(self) -> list[Finding]:
+        return errors_in(self.findings)
+
+    @property
+    def refused_days(self) -> list[date]:
+        return sorted({f.reference_date for f in self.errors if f.reference_date})
+
+
+def listed(days: Iterable[date], most: int = 5) -> str:
+    """A few days in full, or the first ones and a count."""
+    ordered = sorted(set(days))
+    if len(ordered) <= most:
+        return ", ".join(map(str, ordered))
+    return f"{', '.join(map(str, ordered[: most - 1]))} ... {ordered[-1]} ({len(ordered)} days)"
+
+
+def notice_lines(notices: dict[str, list[date]]) -> list[str]:
+    return [f"{text}; on {listed(days)}." for text, days in notices.items()]

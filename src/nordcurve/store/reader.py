@@ -1,0 +1,104 @@
+"""Reading the store through DuckDB."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+from nordcurve.errors import InputError
+from nordcurve.store import layout
+from nordcurve.store.schema import Table
+from nordcurve.store.views import VIEW_NAMES, unglobbed, view_definitions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Store:
+    """The store as it stood when this object was made. Later runs do not show in it."""
+
+    def __init__(self, root: Path, folders: list[str] | None = None) -> None:
+        layout.check_format(root)
+        self.root = root
+        self.folders = layout.run_folders(root) if folders is None else folders
+        self._views: set[str] = set()
+        self._files: dict[str, list[str]] = {}
+
+    def as_of(self, moment: datetime) -> "Store":
+        return Store(self.root, layout.finished_by(self.folders, moment))
+
+    def before(self, run_id: str) -> "Store":
+        return Store(self.root, [name for name in self.folders if layout.id_of(name) < run_id])
+
+    def run_path(self, run_id: str) -> Path:
+        """A run's folder, which also holds Great Expectations' results."""
+        return self.root / "runs" / next(f for f in self.folders if layout.id_of(f) == run_id)
+
+    def frame(self, query: str, parameters: Sequence[Any] = ()) -> "pd.DataFrame":
+        with self.execute(query, parameters) as result:
+            return result.df()
+
+    def rows(self, query: str, parameters: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
+        with self.execute(query, parameters) as result:
+            return result.fetchall()
+
+    def records(self, query: str, parameters: Sequence[Any] = ()) -> list[dict[str, Any]]:
+        with self.execute(query, parameters) as result:
+            names = [column[0] for column in result.description]
+            return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+    @contextmanager
+    def execute(
+        self, query: str, parameters: Sequence[Any] = ()
+    ) -> Iterator[duckdb.DuckDBPyConnection]:
+        """Run a query. Only the views that it names are made, or all if it names none."""
+        named = set(re.findall(r"\w+", query.lower())).intersection(VIEW_NAMES)
+        try:
+            self._make_views(named or VIEW_NAMES)
+        except (duckdb.IOException, duckdb.InvalidInputException) as error:
+            raise InputError(
+                str(self.root),
+                f"a stored file cannot be read ({str(error).splitlines()[0]})",
+                "Restore it from a backup, or delete the folder packs/ if it is there.",
+            ) from error
+        with self._connection.cursor() as cursor:
+            yield cursor.execute(query, parameters or None)
+
+    def portable_views(self) -> list[str]:
+        """View definitions for any DuckDB. They also find the runs still to come."""
+
+        def pattern(table: Table) -> list[str]:
+            found = self._files_of(table)
+            return [f"{unglobbed(self.root)}/runs/*/{table.name}.parquet"] if found else []
+
+        return view_definitions(VIEW_NAMES, pattern)
+
+    @cached_property
+    def _connection(self) -> duckdb.DuckDBPyConnection:
+        config: dict[str, Any] = {
+            "autoinstall_known_extensions": False,
+            "python_enable_replacements": False,
+            "parquet_metadata_cache": True,
+        }
+        return duckdb.connect(":memory:", config=config)
+
+    @cached_property
+    def _table_folders(self) -> list[Path]:
+        return layout.table_folders(self.root, self.folders)
+
+    def _files_of(self, table: Table) -> list[str]:
+        if table.name not in self._files:
+            paths = (folder / f"{table.name}.parquet" for folder in self._table_folders)
+            self._files[table.name] = [unglobbed(path) for path in paths if path.exists()]
+        return self._files[table.name]
+
+    def _make_views(self, names: Iterable[str]) -> None:
+        new = set(names) - self._views
+        for statement in view_definitions(new, self._files_of):
+            self._connection.execute(statement)
+        self._views |= new
