@@ -101,3 +101,8 @@ def test_unrelated_columns_and_a_bond_in_its_last_days_raise_no_finding():
     for heading in ("name", "issuer", "Udsteder", "currency"):
         bonds = with_column(bonds, heading, FOUR="text")
     assert findings_of(bonds, implied_spread=True) == []
+
+
+def test_a_list_from_the_future_is_named_in_a_warning():
+    future = BONDS.replace(",20", ",21").replace("\n2025", "\n2125")
+    assert summary(findings_of(future)) == [("warning", "list_dated_in_the_future", "bonds.csv")]

@@ -41,6 +41,12 @@ def correct_durations(
     return corrected, refused
 
 
+def taken_as_callable(holdings: pd.DataFrame, table: FactorTable) -> list[str]:
+    """The ISINs whose type neither the file nor the stored list gives."""
+    untyped = holdings["isin"][holdings["type"].isna()]
+    return [isin for isin in untyped if isin.upper() not in table.bonds]
+
+
 def _completed(holding: Record, table: FactorTable) -> Record:
     """What the row leaves empty comes from the stored list, if the bond is on it."""
     stated = {name: value for name, value in holding.items() if not pd.isna(value)}

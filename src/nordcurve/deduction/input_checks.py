@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nordcurve.calendars import copenhagen_time
 from nordcurve.checks.check import Check, Examination, Row
 from nordcurve.deduction.config import DeductionSettings
 from nordcurve.deduction.inputs import CALLABLE, GOVERNMENT, BondList, VolatilityTable
@@ -65,6 +66,7 @@ def _examine_list(bonds: BondList) -> Examination:
         "place": bonds.file,
         "too_few_government_bonds": len(governments),
         "found": ", ".join(f"{b.isin} in row {b.row}" for b in governments.itertuples()) or "none",
+        "list_dated_in_the_future": bonds.reference_date > copenhagen_time().date(),
         "no_callable_bonds": len(bonds.of_type(CALLABLE)),
         "unread_columns": len(bonds.unread_columns),
         "names": ", ".join(map(repr, bonds.unread_columns)),
@@ -82,6 +84,13 @@ def _examine_list(bonds: BondList) -> Examination:
             "the list has no callable bond",
             "Add the mortgage bonds, with type `callable`.",
             at_least=1,
+        ),
+        check(
+            "list_dated_in_the_future",
+            "the list is dated {reference_date}, which is after today",
+            "Check the date: the latest factors are those that holdings get.",
+            "warning",
+            at_most=0,
         ),
         check(
             "unread_columns",

@@ -1,22 +1,24 @@
 """Putting a day's factors in the store once, and reading them back."""
 
 import hashlib
-from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-import pandas as pd
-
+from nordcurve.deduction.calculation import Calculation, finding_of
 from nordcurve.deduction.config import DeductionSettings
 from nordcurve.deduction.holdings import FactorTable
+from nordcurve.deduction.input_checks import RESULT
 from nordcurve.deduction.inputs import BOND_COLUMNS, CALLABLE, GOVERNMENT, BondList, VolatilityTable
 from nordcurve.errors import InputError
 from nordcurve.store import deduction_tables as tables
+from nordcurve.store.findings_log import record_findings
 from nordcurve.store.reader import Store
 from nordcurve.store.writer import Run
 
 # Numbers that agree to this many digits are the same; a workbook keeps only 15.
 _SAME_NUMBER = "%.12g"
+# Recomputing on another machine moves a factor by far less than this.
+_SAME_FACTOR = 1e-9
 # What makes one input differ from another, and the words for it.
 _COMPARED = {
     "bonds_digest": "the bonds",
@@ -27,14 +29,6 @@ _COMPARED = {
     "implied_spread": "the implied spread",
     "max_spread_bp": "the implied spread",
 }
-
-
-@dataclass(frozen=True)
-class Results:
-    governments: pd.DataFrame
-    steps: pd.DataFrame
-    by_coupon: pd.DataFrame
-    by_coupon_and_term: pd.DataFrame
 
 
 def describe_inputs(
@@ -59,35 +53,81 @@ def describe_inputs(
     }
 
 
-def add_factors(run: Run, inputs: dict[str, Any], results: Results, *, restate: bool) -> bool:
-    """Add the results unless the store has them already, and say whether it was done."""
-    day = inputs["reference_date"]
-    for stored in run.store.records("FROM deduction_inputs WHERE reference_date = ?", [day]):
-        changes = {words: None for name, words in _COMPARED.items() if stored[name] != inputs[name]}
-        if not changes:
-            return False
-        if not restate:
-            raise InputError(
-                inputs["bonds_file"],
-                f"deduction factors for {day} are already stored, by run {stored['run_id']}, and "
-                f"this input differs in {' and '.join(changes)}",
-                "To replace them, give --restate REASON. The earlier revision is kept.",
+def store_calculation(run: Run, calculation: Calculation, *, restate: bool) -> None:
+    """Add the factors, unless they are refused or there already, and record the findings."""
+    if not calculation.errors and _make_room(run, calculation, restate):
+        _add_factors(run, calculation)
+    day, was_stored = calculation.reference_date, calculation.run_id is not None
+
+    def was_examined(its_day: date | None, severity: str, affects: tuple[str, ...]) -> bool:
+        is_ours = RESULT in affects and day is not None and its_day in (day, None)
+        return is_ours and (severity == "error" or was_stored)
+
+    # A warning belongs to the factors that it came with; one about the inbox has no date.
+    current = [
+        finding
+        for finding in calculation.findings
+        if was_stored or finding.severity == "error" or finding.reference_date is None
+    ]
+    calculation.new_findings = record_findings(run, current, was_examined)
+    run.keep_validations(calculation.validations)
+
+
+def _make_room(run: Run, calculation: Calculation, restate: bool) -> bool:
+    """Retire what a restatement replaces. False if the day is not to be written."""
+    day = calculation.reference_date
+    found = run.store.records("FROM deduction_inputs WHERE reference_date = ?", [day])
+    if not found:
+        return True
+    (stored,) = found
+    inputs = describe_inputs(calculation.bonds, calculation.volatility, calculation.settings)
+    changes = {words: None for name, words in _COMPARED.items() if stored[name] != inputs[name]}
+    if not restate:
+        if changes:
+            refusal = InputError(
+                calculation.bonds.file,
+                f"the deduction factors of {day} are published from other input, which differs in "
+                + " and ".join(changes),
+                "To replace them and keep the earlier revision, add --restate REASON.",
             )
-        run.supersede(tables.SUBJECT, day, stored["run_id"])
+            calculation.findings.append(finding_of(refusal, "already_published", day=day))
+        return False
+    if not changes and _has_same_factors(run.store, calculation):
+        return False
+    query = "SELECT coupon_pct, factor FROM deduction_factors WHERE reference_date = ?"
+    calculation.earlier_factors = dict(run.store.rows(query, [day]))
+    run.supersede(tables.SUBJECT, day, stored["run_id"])
+    return True
+
+
+def _has_same_factors(store: Store, calculation: Calculation) -> bool:
+    """The same input gives other factors where a later release has corrected a fault."""
+    query = "SELECT isin, factor FROM deduction_bonds WHERE reference_date = ?"
+    stored = dict(store.rows(query, [calculation.reference_date]))
+    steps = calculation.steps
+    return bool(((steps["isin"].map(stored) - steps["factor"]).abs() <= _SAME_FACTOR).all())
+
+
+def _add_factors(run: Run, calculation: Calculation) -> None:
+    inputs = describe_inputs(calculation.bonds, calculation.volatility, calculation.settings)
     run.add(tables.INPUTS.name, [inputs])
     for table, rows in (
-        (tables.GOVERNMENTS, results.governments),
-        (tables.BONDS, results.steps),
-        (tables.FACTORS, results.by_coupon),
-        (tables.FACTORS_BY_TERM, results.by_coupon_and_term),
+        (tables.GOVERNMENTS, calculation.governments),
+        (tables.BONDS, calculation.steps),
+        (tables.FACTORS, calculation.by_coupon),
+        (tables.FACTORS_BY_TERM, calculation.by_coupon_and_term),
     ):
         run.add(table.name, rows[[field.name for field in table.own_fields]])
-    return True
+    calculation.run_id = run.id
+
+
+def stored_dates(store: Store) -> list[date]:
+    return [day for (day,) in store.rows("SELECT reference_date FROM deduction_inputs ORDER BY 1")]
 
 
 def stored_date(store: Store, day: date | None) -> date:
     """`day` if it has factors; without one, the latest that has."""
-    days = [row[0] for row in store.rows("SELECT reference_date FROM deduction_inputs ORDER BY 1")]
+    days = stored_dates(store)
     if not days:
         remedy = "Compute some with `nordcurve deduction BONDS --volatility FILE`."
         raise InputError(str(store.root), "no deduction factors are stored", remedy)

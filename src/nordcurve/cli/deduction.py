@@ -1,0 +1,173 @@
+"""Commands for callable mortgage bonds: compute deduction factors, and apply them."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nordcurve.cli import options as o
+from nordcurve.cli.flow_session import run_flow
+from nordcurve.cli.output import print_rows, say, tell, tell_findings
+from nordcurve.home import Home
+
+
+def deduction(
+    bonds: Annotated[
+        Path,
+        typer.Argument(
+            metavar="BONDS",
+            help="A list with date, isin, type, coupon_pct, maturity and price.",
+            show_default=False,
+        ),
+    ],
+    volatility: Annotated[
+        Path,
+        typer.Option(
+            "--volatility",
+            metavar="FILE",
+            help="Price volatilities: maturity_years and volatility_pct.",
+            show_default=False,
+        ),
+    ],
+    implied_spread: Annotated[
+        bool,
+        typer.Option("--implied-spread", help="Discount at the spread that reprices each bond."),
+    ] = False,
+    restate: o.RestateOption = None,
+    home: o.HomeOption = None,
+    date_order: o.DateOrderOption = None,
+    decimal: o.DecimalOption = None,
+    encoding: o.EncodingOption = None,
+) -> None:
+    """Compute and store deduction factors for callable mortgage bonds.
+
+    Example: `nordcurve deduction bonds.xlsx --volatility volatility.csv`
+    """
+    place = Home(home)
+    work = run_flow(
+        place,
+        "deduction.deduction_flow",
+        [bonds, volatility],
+        bonds=str(bonds.resolve()),
+        volatility=str(volatility.resolve()),
+        implied_spread=implied_spread,
+        restate=restate,
+        options=o.reading_flags(date_order, decimal, encoding),
+    )
+    tell_findings(work.findings)
+    if work.errors:
+        say("Refused: no deduction factors were stored.")
+        raise typer.Exit(1)
+    if work.run_id:
+        say(f"Published {work.reference_date} as run {work.run_id}: {len(work.steps)} callables\n")
+    else:
+        say(f"Already published from the same input; nothing changed: {work.reference_date}\n")
+    print_factors(place, work.reference_date)
+    _print_by_term(place, work.reference_date)
+    if work.earlier_factors:
+        factors = dict(work.by_coupon[["coupon_pct", "factor"]].to_numpy().tolist())
+        _print_restatement(work.earlier_factors, factors)
+
+
+def holdings(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="Holdings: isin, and coupon_pct and duration for bonds not on the stored list.",
+            show_default=False,
+        ),
+    ],
+    day: o.DateOption = None,
+    by_term: Annotated[
+        bool, typer.Option("--by-term", help="Use the factors by coupon and remaining term.")
+    ] = False,
+    form: o.FormatOption = "table",
+    home: o.HomeOption = None,
+    date_order: o.DateOrderOption = None,
+    decimal: o.DecimalOption = None,
+    encoding: o.EncodingOption = None,
+) -> None:
+    """Apply stored deduction factors to holdings, and print their corrected durations.
+
+    Example: `nordcurve holdings portfolio.xlsx --by-term --format csv`
+    """
+    from nordcurve.deduction.files import read_holdings
+    from nordcurve.deduction.holdings import correct_durations, taken_as_callable
+    from nordcurve.deduction.storage import factor_table
+    from nordcurve.publication.request import read_options
+    from nordcurve.tables import load_source
+
+    place = Home(home)
+    options = read_options(place.settings, o.reading_flags(date_order, decimal, encoding))
+    held = read_holdings(load_source(file), options)
+    table = factor_table(place.store(), day, by_term=by_term)
+    corrected, refused = correct_durations(held, table)
+    if corrected:
+        headings = list(corrected[0])
+        formats = {name: ".4f" for name in headings if "duration" in name or name == "factor"}
+        print_rows(headings, (list(row.values()) for row in corrected), form, formats)
+    if untyped := taken_as_callable(held, table):
+        tell(
+            f"notice: {len(untyped)} holding(s), such as {untyped[0]}, are not on the stored list"
+            " and have no type. They are taken to be callable."
+        )
+    for error in refused:
+        tell(f"error: {error}")
+    if refused:
+        tell(f"{len(refused)} of {len(held)} holdings are refused, and left out above.")
+        raise typer.Exit(1)
+
+
+def print_factors(home: Home, reference_date: date | None = None) -> None:
+    """The stored table by coupon, with the model's prices beside the market's."""
+    from nordcurve.deduction.storage import stored_date
+
+    store = home.store()
+    day = stored_date(store, reference_date)
+    ((implied_spread,),) = store.rows(
+        "SELECT implied_spread FROM deduction_inputs WHERE reference_date = ?", [day]
+    )
+    rates = "with implied spreads" if implied_spread else "at government rates"
+    say(f"Deduction factors by coupon, {day}, {rates}")
+    formats = {
+        "coupon_pct": "g",
+        "bond_count": "d",
+        "factor": ".4f",
+        "rounded_factor": ".2f",
+        "market_price": ".2f",
+        "model_price": ".2f",
+    }
+    query = (
+        f"SELECT {', '.join(formats)} FROM deduction_factors WHERE reference_date = ? ORDER BY 1"
+    )
+    print_rows(list(formats), store.rows(query, [day]), number_formats=formats)
+
+
+def _print_by_term(home: Home, day: date) -> None:
+    from nordcurve.deduction.means import TERM_BANDS
+
+    stored = home.store().rows(
+        "SELECT coupon_pct, term_band, factor FROM deduction_factors_by_term"
+        " WHERE reference_date = ? ORDER BY 1",
+        [day],
+    )
+    factors: dict[float, dict[str, float]] = {}
+    for coupon, band, factor in stored:
+        factors.setdefault(coupon, {})[band] = factor
+    say("\nBy coupon and years to run")
+    print_rows(
+        ["coupon_pct", *TERM_BANDS],
+        ([coupon, *map(bands.get, TERM_BANDS)] for coupon, bands in factors.items()),
+        number_formats=dict.fromkeys(TERM_BANDS, ".4f"),
+    )
+
+
+def _print_restatement(earlier: dict[float, float], restated: dict[float, float]) -> None:
+    say("\nRestated. The factors by coupon, before and after")
+    print_rows(
+        ["coupon_pct", "before", "after"],
+        ([c, earlier.get(c), restated.get(c)] for c in sorted({*earlier, *restated})),
+        number_formats={"before": ".4f", "after": ".4f"},
+    )
