@@ -84,7 +84,7 @@ class RepoAgreement(_Agreement):
     """Bonds funded in repo. `bonds = "COVERED"` reads the quotes `DKK.REPO.COVERED.*`."""
 
     kind: Literal["repo"] = "repo"
-    bonds: Annotated[str, StringConstraints(pattern=r"^[A-Z][A-Z0-9_]*$")]
+    bonds: Annotated[str, StringConstraints(pattern=r"^[A-Z]+$")]
     extrapolation: Extrapolation | None = None
     haircut_pct: float = Field(ge=0, lt=100)
     repo_haircut_pct: float = Field(ge=0, lt=100)
