@@ -23,8 +23,8 @@ from nordcurve.tables.options import DEFAULT_OPTIONS
 _DATE = Column("date", "date", aliases=("reference_date", "dato"))
 _ISIN = Column("isin", "text", aliases=("fondskode",))
 _TYPE = Column("type", "text")
-_COUPON = Column("coupon_pct", "percent", aliases=("kupon", "kupon_pct", "nominel rente"))
-_MATURITY = Column("maturity", "date", aliases=("udløb", "udløbsdato"))
+_COUPON = Column("coupon_pct", "percent", aliases=("coupon", "kupon", "kupon_pct", "kupon %"))
+_MATURITY = Column("maturity", "date", aliases=("maturity_date", "udløb", "udløbsdato"))
 # Plain "varighed" is Macaulay's duration, and so no alias.
 _DURATION = Column("duration", "number", False, ("modified_duration", "modificeret varighed"))
 

@@ -136,7 +136,7 @@ def _examine_bonds(bonds: BondList, settings: DeductionSettings) -> Examination:
         ),
         check(
             "repeated_isin",
-            "{isin} is also in row {isin_row}",
+            "{isin} is in row {isin_row}, and again in row {row}",
             "Keep one of the rows, so that the bond counts once.",
             at_most=0,
         ),
