@@ -6,7 +6,9 @@ from typing import Any
 
 from prefect import flow
 
+from nordcurve.eiopa.release import is_release_file
 from nordcurve.flows.common import FLOW_OPTIONS, ending
+from nordcurve.flows.eiopa_history import rebuild_releases
 from nordcurve.home import Home
 from nordcurve.named_files import load_sources
 from nordcurve.operations.inbox import Inbox, take_in
@@ -81,9 +83,12 @@ def backfill_flow(
 
 def _publish_files(home: Home, files: Sequence[str], request: Request, computer: Computer) -> Any:
     inbox = Inbox(load_sources(files)) if files else take_in(home)
-    market = steps.read(inbox.quotes, home.settings, request)
-    days = requested_days(market, request)
-    outcome = publish_days(home, inbox, market, days, request, computer)
+    if request.backfill and any(map(is_release_file, inbox.quotes)):
+        outcome = rebuild_releases(home, inbox.quotes, request)
+    else:
+        market = steps.read(inbox.quotes, home.settings, request)
+        days = requested_days(market, request)
+        outcome = publish_days(home, inbox, market, days, request, computer)
     announce(home, request.command, list(dict.fromkeys(outcome.errors + outcome.new_findings)))
     return ending(outcome, outcome.findings)
 

@@ -27,6 +27,7 @@ def is_banking_day(day: date, calendar: CalendarName = "Denmark") -> bool:
     return day.weekday() < 5 and day not in _holidays(calendar, day.year)
 
 
+@cache
 def add_banking_days(day: date, count: int, calendar: CalendarName = "Denmark") -> date:
     """The banking day that lies `count` of them after `day`, or before it if negative."""
     step = _DAY if count > 0 else -_DAY

@@ -60,8 +60,16 @@ class ScheduleSettings(_Table):
 
     publish_at: time = time(18)
     deadline: time = time(21)
+    next_day: bool = False
     retry_minutes: Positive = 5
     catch_up_days: int = Field(default=45, ge=0, le=366)
+
+    @field_validator("publish_at", "deadline")
+    @classmethod
+    def _is_a_clock_time(cls, clock: time) -> time:
+        if clock.tzinfo or clock.second or clock.microsecond:
+            raise ValueError('write hours and minutes alone, as "18:00"')
+        return clock
 
 
 class SwedishSettings(_Table):

@@ -10,6 +10,7 @@ from nordcurve.checks.check import Check, Examination, Row
 from nordcurve.eiopa.release import in_force_from
 from nordcurve.errors import InputError
 from nordcurve.findings import Finding
+from nordcurve.parameters.book import Entry
 from nordcurve.publication.block import Block
 from nordcurve.publication.recipe import Recipe
 
@@ -27,7 +28,7 @@ def examine_days(block: Block, recipes: Sequence[Recipe]) -> Examination:
             "banks_closed": not is_banking_day(recipe.day, calendar),
             "days_ahead": max(0, (recipe.day - today).days),
             "parameters_lacking": len(recipe.lacking),
-            "release_days_overdue": _days_overdue(recipe),
+            "release_days_overdue": release_days_overdue(recipe.entries.get("cra_bp"), recipe.day),
             "ufr_years_carried": _ufr_years_carried(recipe),
             "tenors_unlike_eiopas": len(_tenors_unlike_eiopas(recipe)),
         }
@@ -64,15 +65,14 @@ def lacking_parameters(recipe: Recipe) -> InputError:
     return InputError(place, cause, f"Run `nordcurve import` on {_TYPE_IT} that has it.")
 
 
-def _days_overdue(recipe: Recipe) -> int:
+def release_days_overdue(cra: Entry | None, day: date) -> int:
     """Days since the next release was due, counted once the one after it is due as well."""
-    cra = recipe.entries.get("cra_bp")
-    if not (cra and cra.release_date) or (recipe.day - cra.release_date).days < 60:
+    if not (cra and cra.release_date):
         return 0
     following = month_end(cra.release_date + timedelta(days=1))
-    if recipe.day < in_force_from(month_end(following + timedelta(days=1))):
+    if day < in_force_from(month_end(following + timedelta(days=1))):
         return 0
-    return (recipe.day - in_force_from(following)).days
+    return (day - in_force_from(following)).days
 
 
 def _ufr_years_carried(recipe: Recipe) -> int:

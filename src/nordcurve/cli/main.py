@@ -10,7 +10,18 @@ from typing import Annotated, Any
 
 import typer
 
-from nordcurve.cli import collateral, demo, inputs, publish, query, show
+from nordcurve.cli import (
+    collateral,
+    deduction,
+    demo,
+    inputs,
+    operate,
+    publish,
+    query,
+    reconcile,
+    show,
+    value,
+)
 from nordcurve.cli.output import say, tell
 from nordcurve.errors import InputError
 
@@ -20,10 +31,24 @@ _COMMANDS: dict[str, dict[str, Callable[..., Any]]] = {
         "import": inputs.import_,
         "publish": publish.publish,
         "backfill": publish.backfill,
+        "deduction": deduction.deduction,
     },
     "Look before publishing": {"quotes": inputs.quotes, "preview": publish.preview},
-    "Use the results": {"show": show.show, "sql": query.sql, "collateral": collateral.collateral},
-    "Run and audit": {"accept": inputs.accept, "views": query.views},
+    "Use the results": {
+        "show": show.show,
+        "sql": query.sql,
+        "value": value.value,
+        "collateral": collateral.collateral,
+        "holdings": deduction.holdings,
+        "calibrate-spread": value.calibrate_spread,
+    },
+    "Run unattended": {
+        "serve": operate.serve,
+        "status": operate.status,
+        "accept": inputs.accept,
+        "test-alert": operate.send_test_alert,
+    },
+    "Audit": {"reconcile": reconcile.reconcile, "verify": operate.verify, "views": query.views},
 }
 
 app = typer.Typer(

@@ -51,7 +51,9 @@ def show(
     elif scenarios:
         print_scenarios(main, form)
     else:
-        print_day(store, main.day, main.calibration["currency"], curve, form)
+        alone = curve or main.calibration["method"] == "collateral"
+        named = main.calibration["curve"] if alone else None
+        print_day(store, main.day, main.calibration["currency"], named, form)
     tell_findings([], _remarks(store, main.day, main.calibration["currency"]))
 
 
@@ -62,9 +64,10 @@ def print_day(
     import numpy as np
 
     found = store.rows(
-        "SELECT curve, list(zero_rate ORDER BY maturity_years) FROM curves"
+        "SELECT curve, list(zero_rate ORDER BY maturity_years)"
+        " FROM curves JOIN calibrations USING (reference_date, currency, curve)"
         " WHERE reference_date = ? AND currency = ? AND scenario = 'base'"
-        " AND coalesce(curve = ?, NOT starts_with(curve, 'csa_')) GROUP BY curve"
+        " AND coalesce(curve = ?, method != 'collateral') GROUP BY curve"
         " ORDER BY NOT starts_with(curve, 'with_va'), curve",
         [day, currency, curve],
     )
@@ -173,7 +176,9 @@ def _remarks(store: "Store", day: date, currency: str) -> list[str]:
     remarks += [
         f"Open {severity} [{check}] {text}" for severity, check, text in store.rows(query, [day])
     ]
-    others = [f"{c}.{name}" for c, name, _ in curves if c != currency or name.startswith("csa_")]
+    others = [
+        f"{c}.{name}" for c, name, _ in curves if c != currency or name.startswith(("csa_", "ois"))
+    ]
     if others:
         remarks.append(f"With --currency and --curve, the day also has {', '.join(others)}.")
     return remarks

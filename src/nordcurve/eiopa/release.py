@@ -86,7 +86,11 @@ class Release:
 
 
 def is_release_file(source: Source) -> bool:
-    return bool(_workbooks_in(source))
+    """A file that cannot be opened is none; whoever reads it next says why."""
+    try:
+        return bool(_workbooks_in(source))
+    except InputError:
+        return False
 
 
 def releases_in(sources: Iterable[Source]) -> list[Release]:

@@ -2,6 +2,7 @@
 
 import json
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from nordcurve.tables import Source, is_ignored, load_source
 
 # Endings under which browsers and transfer programs keep a file until it is whole.
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
+_SETTLE_SECONDS, _MOST_WAITS = 2, 150
 _SECONDS_IN_A_DAY = 86_400
 
 
@@ -31,10 +33,31 @@ def inbox_files(home: Home) -> list[Path]:
     return [p for p in paths if p.is_file() and not is_ignored(p) and p.suffix not in _UNFINISHED]
 
 
+def settled_state(home: Home) -> list[tuple[str, int, int]]:
+    """Each file's name, size and time, once none is being written: half a file could mislead."""
+
+    def state() -> list[tuple[str, int, int]]:
+        found = []
+        for path in inbox_files(home):
+            with suppress(FileNotFoundError):
+                found.append((path.name, (stat := path.stat()).st_size, stat.st_mtime_ns))
+        return found
+
+    before = state()
+    for _ in range(_MOST_WAITS):
+        if all(abs(time.time() - changed / 1e9) > _SETTLE_SECONDS for *_, changed in before):
+            break
+        time.sleep(_SETTLE_SECONDS)
+        before, earlier = state(), before
+        if before == earlier:
+            break
+    return before
+
+
 def take_in(home: Home) -> Inbox:
     """Import the parameter files that are new, and return the quote files."""
     inbox, options = Inbox(), read_options(home.settings)
-    imported = _hashes(home.store(), "WHERE command = 'import'")
+    imported = stored_hashes(home.store(), "import")
     imports: dict[object, list[Source]] = {}
     for path in inbox_files(home):
         try:
@@ -62,7 +85,7 @@ def put_away_old_files(home: Home, older_than_days: int) -> None:
     """Move old files that the store has a copy of to inbox/done/, so the inbox stays quick."""
     limit = time.time() - older_than_days * _SECONDS_IN_A_DAY
     old = [path for path in inbox_files(home) if path.stat().st_mtime < limit]
-    kept = _hashes(home.store(), "") if old else set()
+    kept = stored_hashes(home.store()) if old else set()
     for path in old:
         try:
             digest = load_source(path).sha256
@@ -73,6 +96,6 @@ def put_away_old_files(home: Home, older_than_days: int) -> None:
             path.replace(home.inbox / "done" / f"{digest[:8]}-{path.name}")
 
 
-def _hashes(store: Store, condition: str) -> set[str]:
-    runs = store.rows(f"SELECT inputs FROM runs {condition}")
+def stored_hashes(store: Store, command: str | None = None) -> set[str]:
+    runs = store.rows("SELECT inputs FROM runs WHERE command = coalesce(?, command)", [command])
     return {item["sha256"] for (inputs,) in runs for item in json.loads(inputs)}

@@ -83,6 +83,10 @@ class MarketData:
         self._frame = frame.drop(index=strays)
         self.days: list[date] = sorted(self._frame["reference_date"].drop_duplicates().dt.date)
 
+    def days_in(self, files: set[str]) -> set[date]:
+        dates = self._frame.loc[self._frame["file"].isin(files), "reference_date"]
+        return set(dates.drop_duplicates().dt.date)
+
     def on(self, days: Iterable[date]) -> dict[date, DayQuotes]:
         by_day = {day: DayQuotes() for day in days}
         stamps = pd.to_datetime(list(by_day))

@@ -99,7 +99,8 @@ def find_curve(
         "SELECT reference_date, currency, curve FROM calibrations"
         " WHERE reference_date = coalesce($1, reference_date)"
         " AND currency = coalesce($2, currency) AND curve = coalesce($3, curve)"
-        " ORDER BY reference_date DESC, curve != 'with_va', currency, curve != 'fffs2019', curve"
+        " ORDER BY reference_date DESC, curve != 'with_va', method = 'collateral',"
+        " starts_with(curve, 'csa_'), currency, curve != 'fffs2019', curve"
         " LIMIT 1",
         [day, currency, curve],
     )

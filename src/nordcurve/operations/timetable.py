@@ -1,0 +1,105 @@
+"""When each banking day is due, on Copenhagen's clock, and which days are still missing."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from nordcurve.calendars import (
+    COPENHAGEN,
+    CalendarName,
+    copenhagen_time,
+    days_between,
+    is_banking_day,
+)
+from nordcurve.settings import ScheduleSettings, Settings
+from nordcurve.store.reader import Store
+
+MISSED_DEADLINE = "missed_deadline"
+_DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Timetable:
+    schedule: ScheduleSettings
+    calendars: frozenset[CalendarName]
+
+    @classmethod
+    def of(cls, settings: Settings, store: Store) -> "Timetable":
+        """The calendars are those of the listed curves, or else of the latest month's."""
+        currencies = {name[:3] for name in settings.curves} or {
+            currency
+            for (currency,) in store.rows(
+                "SELECT DISTINCT currency FROM calibrations"
+                " WHERE reference_date > (SELECT max(reference_date) - 30 FROM calibrations)"
+            )
+        }
+        return cls(settings.schedule, frozenset(map(settings.calendar, currencies or ["DKK"])))
+
+    def is_banking_day(self, day: date) -> bool:
+        return any(is_banking_day(day, calendar) for calendar in self.calendars)
+
+    def publish_time(self, day: date) -> datetime:
+        if self.schedule.next_day:
+            day += _DAY
+            while not self.is_banking_day(day):
+                day += _DAY
+        return datetime.combine(day, self.schedule.publish_at, COPENHAGEN)
+
+    def deadline(self, day: date) -> datetime:
+        start = self.publish_time(day)
+        overnight = self.schedule.deadline <= self.schedule.publish_at
+        return datetime.combine(start.date() + _DAY * overnight, self.schedule.deadline, COPENHAGEN)
+
+    def due_day(self, moment: datetime) -> date:
+        """The latest banking day whose time of publication has come."""
+        day = copenhagen_time(moment).date()
+        while not self.is_banking_day(day) or self.publish_time(day) > moment:
+            day -= _DAY
+        return day
+
+    def overdue_day(self, moment: datetime) -> date:
+        """The latest banking day whose deadline has passed."""
+        day = self.due_day(moment)
+        while not self.is_banking_day(day) or self.deadline(day) > moment:
+            day -= _DAY
+        return day
+
+    def window(self, last: date) -> date:
+        """The first day that is still watched."""
+        return last - _DAY * self.schedule.catch_up_days
+
+
+def unpublished_days(store: Store, settings: Settings, first: date, last: date) -> list[date]:
+    """Banking days without curves, without a listed one, or with one that an error blocks."""
+    timetable, between = Timetable.of(settings, store), "reference_date BETWEEN ? AND ?"
+    published = dict(
+        store.rows(
+            "SELECT reference_date, list(currency || '.' || curve) FROM calibrations"
+            f" WHERE {between} GROUP BY 1",
+            [first, last],
+        )
+    )
+    blocked = store.rows(
+        "SELECT reference_date, unnest(regexp_extract_all(affects, '[A-Z]{3}\\.\\w+')) FROM findings"
+        f" WHERE is_open AND severity = 'error' AND {between}",
+        [first, last],
+    )
+
+    def lacks(day: date) -> bool:
+        listed = {n for n in settings.curves if is_banking_day(day, settings.calendar(n[:3]))}
+        wanted = listed | {name for other, name in blocked if other == day}
+        return day not in published or not wanted <= set(published[day])
+
+    return [
+        day for day in days_between(first, last) if timetable.is_banking_day(day) and lacks(day)
+    ]
+
+
+def missed_days(store: Store, settings: Settings, moment: datetime) -> list[date]:
+    """Unpublished days past their deadline, since the first publication, unless accepted."""
+    timetable = Timetable.of(settings, store)
+    last = timetable.overdue_day(moment)
+    ((start,),) = store.rows("SELECT min(reference_date) FROM calibrations")
+    days = unpublished_days(store, settings, max(start or last, timetable.window(last)), last)
+    query = "SELECT reference_date FROM acceptances WHERE check_name = ?"
+    accepted = {day for (day,) in store.rows(query, [MISSED_DEADLINE])}
+    return [day for day in days if day not in accepted]

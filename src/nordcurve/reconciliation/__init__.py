@@ -1,0 +1,1 @@
+"""Explaining the gap between a published curve and a regulator's."""

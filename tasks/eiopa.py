@@ -1,0 +1,26 @@
+"""The steps of rebuilding EIOPA's month-end curves."""
+
+from nordcurve.eiopa.rebuild import Rebuilt, examine_rebuilt, rebuild, store_rebuilt
+from nordcurve.eiopa.release import Release
+from nordcurve.expectations.verdicts import GreatExpectationsJudge
+from nordcurve.findings import errors_in, with_acceptances
+from nordcurve.publication.outcome import Outcome
+from nordcurve.store.findings_log import accepted_reasons
+from nordcurve.store.writer import Run
+from nordcurve.tasks.common import step
+
+
+@step("rebuild release")
+def rebuild_release(release: Release) -> list[Rebuilt]:
+    return rebuild(release)
+
+
+@step("check and store release")
+def check_and_store(run: Run, curves: list[Rebuilt], restate: str | None, outcome: Outcome) -> None:
+    validations: list[str] = []
+    found = GreatExpectationsJudge(validations)(examine_rebuilt(curves))
+    findings = with_acceptances(found, accepted_reasons(run.store))
+    run.keep_validations(validations)
+    outcome.findings += findings
+    if not errors_in(findings):
+        store_rebuilt(run, curves, restate, outcome)
