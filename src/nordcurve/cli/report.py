@@ -1,0 +1,95 @@
+"""Commands that write files for others to read: the report, and exports."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nordcurve.cli import options as o
+from nordcurve.cli.output import say, tell_findings
+from nordcurve.home import Home
+
+PublicOption = Annotated[
+    bool,
+    typer.Option("--public", help="Only what may be published: DKK with VA, and the FT factor."),
+]
+
+
+def report(
+    file: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[FILE]",
+            help="An .html file; else one named by the date, in the home's reports/.",
+            show_default=False,
+        ),
+    ] = None,
+    day: o.DateOption = None,
+    public: PublicOption = False,
+    as_of: o.AsOfOption = None,
+    home: o.HomeOption = None,
+) -> None:
+    """Write a day's report: one HTML page that works offline.
+
+    Example: `nordcurve report curves.html --date 2026-01-30`
+    """
+    from nordcurve.report.page import write_report
+
+    if file:
+        _require_ending(file, ".html", ".htm")
+    written = write_report(Home(home), day, file, public=public, as_of=as_of)
+    kind = "public report" if public else "report"
+    say(f"Wrote the {kind} of {written.day} ({written.status.lower()}): {written.path}")
+
+
+def export(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="An .xlsx or .csv file.", show_default=False)
+    ],
+    day: o.DateOption = None,
+    first: o.FromOption = None,
+    last: o.ToOption = None,
+    currency: o.CurrencyOption = None,
+    curve: o.CurveOption = None,
+    nordic: Annotated[
+        bool, typer.Option("--nordic", help="Semicolons and decimal commas in a CSV file.")
+    ] = False,
+    public: PublicOption = False,
+    as_of: o.AsOfOption = None,
+    home: o.HomeOption = None,
+) -> None:
+    """Write published curves to Excel or CSV: the latest day's, unless dates are given.
+
+    With --public, the file has Finanstilsynet's own layout.
+
+    Example: `nordcurve export curves.xlsx --from 2026-01-01 --public`
+    """
+    from nordcurve.export.exporting import export_curves
+    from nordcurve.export.marks import PUBLIC_CURRENCY, PUBLIC_CURVE
+    from nordcurve.export.selection import select
+
+    _require_ending(file, ".xlsx", ".csv")
+    if day and (first or last):
+        raise typer.BadParameter("Give --date for one day, or --from and --to for several.")
+    if first and last and first > last:
+        raise typer.BadParameter(f"--from {first} is after --to {last}. Swap them.")
+    if public:
+        asked = (currency or PUBLIC_CURRENCY).upper(), curve or PUBLIC_CURVE
+        if asked != (PUBLIC_CURRENCY, PUBLIC_CURVE):
+            raise typer.BadParameter(
+                f"--public holds {PUBLIC_CURRENCY} {PUBLIC_CURVE} alone."
+                " Leave out --currency and --curve, or --public."
+            )
+        currency, curve = asked
+    chosen = select(Home(home).store(as_of), day or first, day or last, currency, curve)
+    written = export_curves(file, chosen, public=public, nordic=nordic)
+    say(f"Wrote {file}: {chosen}")
+    say("Rows: " + ", ".join(f"{sheet.row_count:,} of {sheet.name}" for sheet in written.sheets))
+    tell_findings([], written.notices)
+
+
+def _require_ending(file: Path, *endings: str) -> None:
+    if file.suffix.lower() not in endings:
+        raise typer.BadParameter(
+            f"{file} is of a kind that this cannot write. End its name in {' or '.join(endings)}."
+        )

@@ -1,0 +1,1 @@
+"""Published curves as workbooks and CSV files."""

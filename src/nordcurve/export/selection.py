@@ -1,0 +1,106 @@
+"""Which published curves an export holds."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from nordcurve.errors import InputError
+from nordcurve.export.marks import MARKED_CALIBRATIONS, PUBLIC_CURRENCY, PUBLIC_CURVE, caveats
+from nordcurve.publication.outcome import listed, notice_lines
+from nordcurve.store.reader import Store
+from nordcurve.store.stored_curves import find_curve
+
+# Conditions on a view. They take `Selection.days` and `Selection.key` as parameters.
+IN_RANGE = "reference_date BETWEEN $1 AND $2"
+CHOSEN = f"{IN_RANGE} AND currency = coalesce($3, currency) AND curve = coalesce($4, curve)"
+
+
+@dataclass(frozen=True)
+class Selection:
+    store: Store
+    first: date
+    last: date
+    currency: str | None
+    curve: str | None
+    # The name, date and marks of each curve, oldest first.
+    curves: list[dict[str, Any]]
+    notices: list[str]
+
+    @property
+    def days(self) -> list[date]:
+        return [self.first, self.last]
+
+    @property
+    def key(self) -> list[Any]:
+        return [*self.days, self.currency, self.curve]
+
+    @property
+    def public_curves(self) -> list[dict[str, Any]]:
+        public = PUBLIC_CURRENCY, PUBLIC_CURVE
+        return [row for row in self.curves if (row["currency"], row["curve"]) == public]
+
+    def __str__(self) -> str:
+        names = ", ".join(sorted({_name(row) for row in self.curves}))
+        days = sorted({row["reference_date"] for row in self.curves})
+        if len(days) == 1:
+            return f"{names} on {days[0]}"
+        return f"{names} on {len(days):,} days from {days[0]} to {days[-1]}"
+
+
+def select(
+    store: Store, first: date | None, last: date | None, currency: str | None, curve: str | None
+) -> Selection:
+    """The curves from `first` to `last`; with neither, those of the latest day that has any."""
+    currency = currency and currency.upper()
+    latest = find_curve(store, first if first == last else None, currency, curve).day
+    asked_until = last or date.max
+    first, last = first or (date.min if last else latest), last or latest
+    curves = store.records(
+        "SELECT reference_date, currency, curve, provisional, provisional_reason, quotes_date,"
+        f" restatement_reason FROM {MARKED_CALIBRATIONS} WHERE {CHOSEN} ORDER BY ALL",
+        [first, last, currency, curve],
+    )
+    if not curves:
+        raise InputError(
+            "--from and --to",
+            f"no {' '.join(filter(None, (currency, curve))) or 'curve'} is published in that range",
+            f"Publish those days, or choose others; the latest is {latest}.",
+        )
+    refused = _refused_days(store, first, asked_until, currency, curve)
+    notices = _about_marks(curves)
+    if refused:
+        notices.append(
+            f"Input was refused on {listed(refused)}, so curves may be missing here."
+            f" `nordcurve report --date {refused[-1]}` says why."
+        )
+    return Selection(store, first, last, currency, curve, curves, notices)
+
+
+def _name(row: dict[str, Any]) -> str:
+    return f"{row['currency']}.{row['curve']}"
+
+
+def _about_marks(curves: list[dict[str, Any]]) -> list[str]:
+    days: dict[str, list[date]] = {}
+    for row in curves:
+        restated = ["restated"] if row["restatement_reason"] else []
+        for label in (*caveats(row), *restated):
+            days.setdefault(f"{_name(row)} is marked: {label}", []).append(row["reference_date"])
+    return notice_lines(days)
+
+
+def _refused_days(
+    store: Store, first: date, last: date, currency: str | None, curve: str | None
+) -> list[date]:
+    def is_chosen(name: str) -> bool:
+        its_currency, _, its_curve = name.partition(".")
+        return bool(its_curve) and currency in (None, its_currency) and curve in (None, its_curve)
+
+    errors = store.rows(
+        "SELECT DISTINCT reference_date, affects FROM findings"
+        f" WHERE is_open AND severity = 'error' AND {IN_RANGE}",
+        [first, last],
+    )
+    return sorted(
+        {day for day, names in errors if not names or any(map(is_chosen, names.split(", ")))}
+    )

@@ -1,0 +1,100 @@
+"""What a page is made of. Every text in these is plain text; the template escapes it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, ClassVar
+
+if TYPE_CHECKING:
+    from nordcurve.report.charts import Chart
+
+
+class Number(str):
+    """A formatted number, which a table aligns to the right."""
+
+
+def number(value: float | None, form: str) -> Number:
+    """Empty for no value, and without a sign on zero."""
+    if value is None:
+        return Number()
+    text = format(value, form)
+    return Number(text if text.strip("+-0.") else text.lstrip("+-"))
+
+
+@dataclass(frozen=True)
+class Marked:
+    """A name, with labels such as `provisional`."""
+
+    text: str
+    marks: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    address: str
+
+
+Cell = str | Marked | Link
+
+
+@dataclass(frozen=True)
+class Table:
+    kind: ClassVar = "table"
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    # Long tables open on a click, and are printed only if they are open.
+    folded: bool = False
+
+    @property
+    def numeric(self) -> list[bool]:
+        columns = range(len(self.headings))
+        return [any(isinstance(row[at], Number) for row in self.rows) for at in columns]
+
+
+@dataclass(frozen=True)
+class Note:
+    kind: ClassVar = "note"
+    text: str
+    warns: bool = False
+
+
+@dataclass(frozen=True)
+class Step:
+    """A bar from `start` to `end`. A total starts at 0."""
+
+    name: str
+    detail: str
+    start: float
+    end: float
+    value: Number
+    is_total: bool = False
+
+
+@dataclass(frozen=True)
+class Waterfall:
+    kind: ClassVar = "waterfall"
+    caption: str
+    unit: str
+    steps: Sequence[Step]
+
+    def position(self, value: float) -> float:
+        """In percent of the width."""
+        ends = [0.0, *(end for step in self.steps for end in (step.start, step.end))]
+        return round(99 * (value - min(ends)) / (max(ends) - min(ends) or 1), 2)
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence["Table | Note | Waterfall | Chart"]
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A currency, or the inputs. `figures` are its headline numbers, by name."""
+
+    name: str
+    title: str
+    sections: Sequence[Section]
+    figures: Mapping[str, str] = field(default_factory=dict)

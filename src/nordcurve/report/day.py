@@ -1,0 +1,219 @@
+"""All that the store has to say about one day. The sections read nothing else."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from nordcurve.errors import InputError
+from nordcurve.export.marks import MARKED_CALIBRATIONS, caveats
+from nordcurve.maths.curve import Floats
+from nordcurve.report.blocks import Marked
+from nordcurve.report.history import History, load_histories
+from nordcurve.scenarios import BASE
+from nordcurve.store.reader import Store
+from nordcurve.store.stored_curves import StoredCurve
+
+Record = dict[str, Any]
+
+# The first of these that a currency has is its main curve.
+LIABILITY_CURVES = ("with_va", "fffs2019", "fffs2013_pension", "fffs2013_other", "basic")
+
+
+@dataclass(frozen=True)
+class DayCurve(StoredCurve):
+    forward_rates: Floats
+    discount_factors: Floats
+
+    @property
+    def marks(self) -> dict[str, str]:
+        """A sentence by label."""
+        reason = self.calibration["restatement_reason"]
+        return caveats(self.calibration) | ({"restated": f"Restated: {reason}"} if reason else {})
+
+    @property
+    def marked(self) -> Marked:
+        return Marked(self.calibration["curve"], tuple(self.marks))
+
+    @property
+    def legend(self) -> str:
+        return self.calibration["curve"] + (f" ({', '.join(self.marks)})" if self.marks else "")
+
+
+# By currency, and then by name.
+Curves = dict[str, dict[str, DayCurve]]
+
+
+@dataclass(frozen=True)
+class Deduction:
+    """The latest deduction factors on or before the day."""
+
+    inputs: Record
+    by_coupon: list[Record]
+    by_term: list[Record]
+    restatement_reason: str | None
+
+
+@dataclass(frozen=True)
+class Day:
+    date: date
+    last_run_id: str
+    curves: Curves
+    # Each currency's curves on the latest earlier day that has its main curve.
+    previous: Curves
+    va: dict[str, Record]
+    histories: dict[str, History]
+    findings: list[Record]
+    deduction: Deduction | None
+    quotes: list[Record]
+    runs: list[Record]
+    is_public: bool = False
+
+    @property
+    def all_curves(self) -> list[DayCurve]:
+        return [curve for named in self.curves.values() for curve in named.values()]
+
+
+def choose_day(store: Store, day: date | None) -> date:
+    """`day` if anything is stored for it. Without one, the latest with curves or findings."""
+    nearest = store.rows(
+        "FROM (SELECT reference_date, false AS factors_only FROM calibrations"
+        " UNION SELECT reference_date, false FROM findings WHERE reference_date IS NOT NULL"
+        " UNION SELECT reference_date, true FROM deduction_inputs)"
+        " ORDER BY factors_only AND $1::DATE IS NULL, abs(reference_date - coalesce($1, $2))"
+        " LIMIT 1",
+        [day, date.max],
+    )
+    if nearest and day in (None, nearest[0][0]):
+        return nearest[0][0]
+    remedy = "Run `nordcurve publish`, or name another home with --home."
+    if nearest:
+        remedy = f"Publish it, or choose another --date; the nearest is {nearest[0][0]}."
+    cause = f"nothing is published or refused for {day or 'any day'}"
+    raise InputError(str(store.root.parent), cause, remedy)
+
+
+def load_day(store: Store, day: date) -> Day:
+    curves, findings = _curves(store, day), _findings(store, day)
+    histories = load_histories(store, day, _main_curves(store, day, curves, findings))
+    earlier = {
+        currency: max(before)
+        for currency, history in histories.items()
+        if currency in curves and (before := [d for d in history.days if d < day])
+    }
+    on = {other: _curves(store, other) for other in set(earlier.values())}
+    deduction = _deduction(store, day)
+    run_ids = {row["run_id"] for row in findings} | {row["accepted_in"] for row in findings}
+    run_ids |= {deduction.inputs["run_id"]} if deduction else set()
+    return Day(
+        day,
+        store.rows("SELECT max(run_id) FROM runs")[0][0],
+        curves,
+        {currency: on[other][currency] for currency, other in earlier.items()},
+        {r["currency"]: r for r in store.records("FROM va WHERE reference_date = ?", [day])},
+        histories,
+        findings,
+        deduction,
+        store.records("FROM quotes WHERE reference_date = ? ORDER BY file, row, instrument", [day]),
+        _runs(store, day, sorted(filter(None, run_ids))),
+    )
+
+
+def _curves(store: Store, day: date) -> Curves:
+    def rows(query: str) -> dict[tuple[str, str], dict[str, Any]]:
+        by_curve: dict[tuple[str, str], dict[str, Any]] = {}
+        for currency, curve, scenario, *values in store.rows(query, [day]):
+            by_curve.setdefault((currency, curve), {})[scenario] = values
+        return by_curve
+
+    points = rows(
+        "SELECT currency, curve, scenario, list(zero_rate ORDER BY maturity_years),"
+        " list(forward_rate ORDER BY maturity_years), list(discount_factor ORDER BY maturity_years)"
+        " FROM curves WHERE reference_date = ? GROUP BY ALL ORDER BY scenario"
+    )
+    shocks = rows(
+        "SELECT currency, curve, scenario, definition FROM scenarios WHERE reference_date = ?"
+    )
+    curves: Curves = {}
+    query = f"FROM {MARKED_CALIBRATIONS} WHERE reference_date = ? ORDER BY currency, curve"
+    for row in store.records(query, [day]):
+        key = row["currency"], row["curve"]
+        curves.setdefault(key[0], {})[key[1]] = DayCurve(
+            row,
+            {scenario: np.array(values[0]) for scenario, values in points[key].items()},
+            {scenario: json.loads(text) for scenario, (text,) in shocks.get(key, {}).items()},
+            *map(np.array, points[key][BASE][1:]),
+        )
+    return curves
+
+
+def affected(finding: Record) -> list[str]:
+    return list(filter(None, finding["affects"].split(", ")))
+
+
+def _main_curves(store: Store, day: date, curves: Curves, findings: list[Record]) -> dict[str, str]:
+    """The main curve of each currency that is published or refused."""
+    names = {curve.name for named in curves.values() for curve in named.values()}
+    errors = [f for f in findings if f["reference_date"] and f["severity"] == "error"]
+    names.update(name for f in errors if f["is_open"] for name in affected(f))
+    if not names and errors:
+        query = (
+            "SELECT currency || '.' || curve FROM calibrations WHERE reference_date < ?"
+            " QUALIFY reference_date = max(reference_date) OVER ()"
+        )
+        names = {name for (name,) in store.rows(query, [day])}
+    return {
+        currency: curve
+        for curve in reversed(LIABILITY_CURVES)
+        for currency in {name.partition(".")[0] for name in names}
+        if f"{currency}.{curve}" in names
+    }
+
+
+def _findings(store: Store, day: date) -> list[Record]:
+    """Each fault once, as it stands now; and the open ones that have no date."""
+    return store.records(
+        "SELECT f.*, a.reason AS acceptance_reason, a.run_id AS accepted_in FROM findings f"
+        " LEFT JOIN acceptances a USING (finding_id)"
+        " WHERE f.reference_date = ? OR (f.reference_date IS NULL AND is_open)"
+        " QUALIFY row_number() OVER (PARTITION BY finding_id"
+        "  ORDER BY is_open DESC, severity, f.run_id DESC, a.run_id DESC) = 1"
+        " ORDER BY is_open DESC, a.reason IS NULL, severity, check_name, message",
+        [day],
+    )
+
+
+def _deduction(store: Store, day: date) -> Deduction | None:
+    found = store.records(
+        "FROM deduction_inputs WHERE reference_date <= ? ORDER BY reference_date DESC LIMIT 1",
+        [day],
+    )
+    if not found:
+        return None
+    its_day = [found[0]["reference_date"]]
+    reasons = store.rows(
+        "SELECT reason FROM runs SEMI JOIN (FROM supersessions WHERE subject = 'deduction')"
+        " USING (run_id) WHERE run_id = ?",
+        [found[0]["run_id"]],
+    )
+    by_coupon, by_term = (
+        store.records(f"FROM {view} WHERE reference_date = ? ORDER BY coupon_pct", its_day)
+        for view in ("deduction_factors", "deduction_factors_by_term")
+    )
+    return Deduction(found[0], by_coupon, by_term, reasons[0][0] if reasons else None)
+
+
+def _runs(store: Store, day: date, others: list[str]) -> list[Record]:
+    """The runs that wrote any revision of the day, and `others`."""
+    runs = store.records(
+        "SELECT * EXCLUDE (request, parameters) FROM runs"
+        " WHERE list_contains($2::VARCHAR[], run_id)"
+        " OR run_id IN (SELECT run_id FROM calibrations_revisions WHERE reference_date = $1"
+        " UNION SELECT run_id FROM scenarios WHERE reference_date = $1) ORDER BY run_id",
+        [day, others],
+    )
+    return [
+        run | {"validations": store.run_path(run["run_id"]) / "validations.jsonl"} for run in runs
+    ]

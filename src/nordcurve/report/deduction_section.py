@@ -1,0 +1,51 @@
+"""Deduction factors for callable mortgage bonds."""
+
+import numpy as np
+
+from nordcurve.maths.curve import PERCENT
+from nordcurve.report.blocks import Note, Section, Table, number
+from nordcurve.report.charts import Chart, Series, number_axis
+from nordcurve.report.day import Deduction
+
+_TITLE = "Deduction factors"
+_FACTOR = ".1f"
+
+
+def deduction_section(deduction: Deduction | None) -> Section:
+    if not deduction:
+        return Section(_TITLE, [])
+    inputs, rows = deduction.inputs, deduction.by_coupon
+    blocks: list[Note | Chart | Table] = [
+        Note(
+            f"As of {inputs['reference_date']}, from {inputs['bonds_file']} and"
+            f" {inputs['volatility_file']}: the share of a callable mortgage bond's modified"
+            f" duration to deduct. Borrowers call at {inputs['strike_pct']:g}, after"
+            f" {inputs['exercise_years']:g} years;"
+            f" {'with' if inputs['implied_spread'] else 'without'} implied spreads."
+        )
+    ]
+    if deduction.restatement_reason:
+        blocks.append(Note(f"Restated: {deduction.restatement_reason}", True))
+    coupons = np.array([row["coupon_pct"] for row in rows])
+    axis = number_axis("Coupon, %", coupons, [f"Coupon {coupon:g}%" for coupon in coupons])
+    factors = Series("Mean factor", np.array([row["factor"] for row in rows]) / PERCENT)
+    blocks.append(Chart(_TITLE, "%", axis, [factors], _FACTOR, from_zero=True, wide=True))
+    by_term = {(r["coupon_pct"], r["term_band"]): r["factor"] / PERCENT for r in deduction.by_term}
+    # `<10` comes first and `>20` last.
+    bands = sorted({band for _, band in by_term}, key=lambda band: (band[0] != "<", band))
+    headings = ["Coupon, %", "Bonds", "Factor, %", "Rounded, %", *(f"{b} years, %" for b in bands)]
+    cells = [
+        [
+            number(row["coupon_pct"], "g"),
+            number(row["bond_count"], "d"),
+            number(row["factor"] / PERCENT, _FACTOR),
+            number(row["rounded_factor"] / PERCENT, ".0f"),
+            *(number(by_term.get((row["coupon_pct"], band)), _FACTOR) for band in bands),
+            number(row["market_price"], ".2f"),
+            number(row["model_price"], ".2f"),
+        ]
+        for row in rows
+    ]
+    caption = "Factors by coupon and remaining term"
+    blocks.append(Table(caption, [*headings, "Market price", "Model price"], cells))
+    return Section(_TITLE, blocks)

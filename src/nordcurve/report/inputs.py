@@ -1,0 +1,151 @@
+"""The last chapter: what the day's results were made from, and by which runs."""
+
+import json
+import os
+from datetime import UTC
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from nordcurve.calendars import copenhagen_time
+from nordcurve.maths.curve import PERCENT
+from nordcurve.report.blocks import Cell, Chapter, Link, Marked, Note, Section, Table, number
+from nordcurve.report.day import Day, DayCurve, Record
+
+_CALIBRATION = {
+    "UFR, %": ("ufr", PERCENT, ".6g"),
+    "Alpha": ("alpha", 1, ".6f"),
+    "Deduction, bp": ("deduction_bp", 1, "g"),
+    "VA, bp": ("va_bp", 1, "g"),
+    "Last liquid point, years": ("last_liquid_point_years", 1, ".3g"),
+    "Repricing error, bp": ("repricing_error_bp", 1, ".4f"),
+}
+
+
+def inputs_chapter(day: Day, folder: Path) -> Chapter:
+    """Links are relative to `folder`, which the page is written to."""
+    sections = [
+        Section("Quotes", _quotes(day)),
+        Section("Parameters", _parameters(day)),
+        Section("Runs and files", _runs(day.runs, folder)),
+    ]
+    return Chapter("Inputs", "Inputs and parameters", [s for s in sections if s.blocks])
+
+
+def _quotes(day: Day) -> list[Table]:
+    stored = {(row["instrument"], row["value"]): row for row in day.quotes}
+    used: dict[tuple[str, float], list[Cell]] = {}
+    for curve in day.all_curves:
+        quotes_date = curve.calibration["quotes_date"]
+        for key in curve.quotes.items():
+            if key in stored:
+                used[key] = _quote_cells(stored[key])
+            else:
+                marks = [f"carried from {quotes_date}"] if quotes_date != day.date else []
+                used[key] = [Marked(key[0], marks), number(key[1], ".10g"), "", "", "", ""]
+    place = {key: at for at, key in enumerate(stored)}
+    rows = [used[key] for key in sorted(used, key=lambda key: place.get(key, -1))]
+    unused = [_quote_cells(row) for key, row in stored.items() if key not in used]
+    headings = ["Instrument", "Value", "Unit", "Ticker", "File", "Row"]
+    tables = [
+        Table("Quotes used; government rates are annually compounded", headings, rows),
+        Table("Quotes stored and not used", headings, unused, folded=True),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _quote_cells(row: Record) -> list[Cell]:
+    value, place = number(row["value"], ".10g"), number(row["row"], "d")
+    return [row["instrument"], value, row["unit"], row["ticker"], row["file"], place]
+
+
+def _parameters(day: Day) -> list[Table]:
+    curves = day.all_curves
+    if not curves:
+        return []
+    columns = {
+        heading: column
+        for heading, column in _CALIBRATION.items()
+        if any(curve.calibration.get(column[0]) is not None for curve in curves)
+    }
+    calibrations: list[list[Cell]] = [
+        [
+            Marked(curve.name, tuple(curve.marks)),
+            curve.calibration["method"],
+            *(
+                number(None if (x := curve.calibration[name]) is None else x / unit, form)
+                for name, unit, form in columns.values()
+            ),
+            curve.calibration["run_id"],
+        ]
+        for curve in curves
+    ]
+    tables = [Table("Calibrations", ["Curve", "Method", *columns, "Run"], calibrations)]
+    for currency, named in day.curves.items():
+        agreements = [c for c in named.values() if c.calibration["method"] == "collateral"]
+        others = [c for c in named.values() if c.calibration["method"] != "collateral"]
+        tables += [
+            _parameter_table(f"Parameters of {currency}", others, folded=False),
+            _parameter_table(f"Collateral agreements in {currency}", agreements, folded=True),
+        ]
+    return [table for table in tables if table.rows]
+
+
+def _parameter_table(caption: str, curves: list[DayCurve], folded: bool) -> Table:
+    users: dict[tuple[str, str, str], list[str]] = {}
+    for curve in curves:
+        origins = json.loads(curve.calibration["parameter_origins"])
+        for name, value in curve.parameters.items():
+            key = name, _written(value), origins.get(name, "")
+            users.setdefault(key, []).append(curve.calibration["curve"])
+    rows = [[*key, ", ".join(names)] for key, names in sorted(users.items())]
+    return Table(caption, ["Parameter", "Value", "From", "Used by"], rows, folded)
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, dict):
+        named = {key.removesuffix(".0"): item for key, item in value.items()}
+        if set(map(str, named.values())) == {"1.0"}:
+            return ", ".join(named)
+        return "; ".join(f"{key}: {_written(item)}" for key, item in named.items())
+    if isinstance(value, list):
+        return ", ".join(map(_written, value))
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _runs(runs: list[Record], folder: Path) -> list[Table | Note]:
+    if not runs:
+        return []
+    rows: list[list[Cell]] = [
+        [
+            run["run_id"],
+            run["command"],
+            f"{copenhagen_time(run['finished_at'].replace(tzinfo=UTC)):%Y-%m-%d %H:%M:%S %Z}",
+            run["operator"],
+            run["code_version"],
+            run["reason"] or "",
+            _link(run["validations"], folder),
+        ]
+        for run in runs
+    ]
+    files = [
+        [run["run_id"], source["file"], source["sha256"]]
+        for run in runs
+        for source in json.loads(run["inputs"])
+    ]
+    headings = ["Run", "Command", "Finished", "By", "Code", "Reason", "Great Expectations"]
+    return [
+        Table("Runs", headings, rows),
+        Note("Great Expectations' results stay in the store. The links work where it is in reach."),
+        Table("Input files", ["Run", "File", "SHA-256"], files),
+    ]
+
+
+def _link(file: Path, folder: Path) -> Cell:
+    if not file.is_file() or not file.stat().st_size:
+        return ""
+    try:
+        address = quote(os.fsencode(Path(os.path.relpath(file, folder)).as_posix()))
+    except ValueError:  # They are on different drives.
+        address = file.as_uri()
+    return Link(file.name, address)

@@ -1,0 +1,134 @@
+"""The report: its chapters in order, as one HTML file."""
+
+import base64
+import hashlib
+from datetime import date, datetime
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import NamedTuple
+
+import jinja2
+
+from nordcurve.calendars import copenhagen_time
+from nordcurve.export.marks import PUBLIC_CURRENCY
+from nordcurve.export.whole_file import whole_file
+from nordcurve.home import Home
+from nordcurve.maths.curve import PERCENT
+from nordcurve.report import curve_sections
+from nordcurve.report.blocks import Chapter, Note, Section, number
+from nordcurve.report.charts import GRID
+from nordcurve.report.day import Day, choose_day, load_day
+from nordcurve.report.deduction_section import deduction_section
+from nordcurve.report.history import history_section
+from nordcurve.report.inputs import inputs_chapter
+from nordcurve.report.public import public_day
+from nordcurve.report.status import status_of
+from nordcurve.report.va_section import va_section
+from nordcurve.scenarios import BASE
+from nordcurve.version import code_version
+
+_CURRENCIES = {
+    "DKK": "Danish krone",
+    "EUR": "Euro",
+    "NOK": "Norwegian krone",
+    "SEK": "Swedish krona",
+}
+_DEDUCTION_CURRENCY = "DKK"
+_HEADLINE_YEARS = (10, 30)
+
+
+class Written(NamedTuple):
+    path: Path
+    day: date
+    status: str
+
+
+def write_report(
+    home: Home,
+    reference_date: date | None = None,
+    path: Path | None = None,
+    *,
+    public: bool = False,
+    as_of: datetime | None = None,
+) -> Written:
+    """Without a path, a public or earlier view gets a name of its own beside the day's report."""
+    store = home.store(as_of)
+    day = load_day(store, choose_day(store, reference_date))
+    if public:
+        day = public_day(day)
+    then = as_of and copenhagen_time(as_of)
+    ending = (f"-as-of-{then:%Y%m%dT%H%M%S}" if then else "") + ("-public" if public else "")
+    path = path or home.reports / f"{day.date}{ending}.html"
+    currencies = {*day.curves, *day.histories, *([_DEDUCTION_CURRENCY] if day.deduction else [])}
+    chapters = [_currency_chapter(day, currency) for currency in sorted(currencies)]
+    chapters.append(inputs_chapter(day, path.absolute().parent))
+    status, script = status_of(day), _asset("hover.js")
+    text = _template().render(
+        day=day,
+        status=status,
+        chapters=[chapter for chapter in chapters if chapter.sections],
+        as_of=then,
+        now=copenhagen_time(),
+        version=code_version(),
+        public_currency=PUBLIC_CURRENCY,
+        style=_asset("report.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+    with whole_file(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="\n")
+    return Written(path, day.date, status.verdict)
+
+
+def _currency_chapter(day: Day, currency: str) -> Chapter:
+    curves, history = day.curves.get(currency, {}), day.histories.get(currency)
+    missing = []
+    if history and history.curve not in curves:
+        text = f"{currency}.{history.curve} is not published for {day.date}."
+        missing = [Note(f"{text} The latest earlier one is of {history.days[-1]}.", True)]
+    sections = [
+        Section("Not published", missing),
+        curve_sections.levels(curves),
+        curve_sections.move(curves, day.previous.get(currency, {})),
+        va_section(day.va.get(currency)),
+        curve_sections.stresses(curves),
+        history_section(history) if history else None,
+        deduction_section(day.deduction if currency == _DEDUCTION_CURRENCY else None),
+        curve_sections.collateral(curves),
+        curve_sections.rules_of_2027(curves),
+    ]
+    title = f"{_CURRENCIES[currency]}, {currency}" if currency in _CURRENCIES else currency
+    filled = [section for section in sections if section and section.blocks]
+    return Chapter(currency, title, filled, _headline(day, currency))
+
+
+def _headline(day: Day, currency: str) -> dict[str, str]:
+    curves = curve_sections.liability_curves(day.curves.get(currency, {}))
+    if not curves:
+        return {}
+    main, va = curves[0], day.va.get(currency, {})
+    figures = {
+        f"{years}y, {main.legend}": f"{number(main.rates[BASE][years - 1] / PERCENT, '.4f')}%"
+        for years in _HEADLINE_YEARS
+    }
+    for name, column in (("VA", "va_bp"), ("FT factor", "ft_factor_bp")):
+        if va.get(column) is not None:
+            figures[name] = f"{number(va[column], 'g')} bp"
+    return figures | {"UFR": f"{main.calibration['ufr'] / PERCENT:.6g}%"}
+
+
+def _asset(name: str) -> str:
+    return (files("nordcurve.report") / "assets" / name).read_text(encoding="utf-8")
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_asset),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("page.html", globals={"GRID": GRID})
