@@ -1,7 +1,7 @@
 """Ten times the file must cost at most about ten times the time and memory.
 
 Run with `python -m benchmarks.reading`. Each file is read in a fresh process, and the ratios
-compare two sizes within this run. Exits with 1 on a miss.
+compare two sizes within this run. Exits with 1 on a miss. Needs Linux, for /proc.
 """
 
 import io
@@ -25,6 +25,7 @@ DAYS = 2_500
 TICKERS = 40
 MAX_RATIO = 13.0
 REPEATS = 3
+VALUES_A_SAMPLE = 10 * TICKERS * DAYS
 # Below this, a process's growth says more about its allocator than about the file.
 MEMORY_FLOOR_MB = 20.0
 
@@ -93,14 +94,18 @@ def measure(warm_up: Path, path: Path, values: int) -> tuple[float, float]:
     """The best processor time, with the workbook reader's, and this process's added memory."""
     count_values(warm_up)
     before = peak_megabytes()
-    times, memory = [], []
+    if (found := count_values(path)) != values:
+        raise AssertionError(f"{path.name}: read {found} of {values} values")
+    memory = peak_megabytes() - before
+    # Samples of equal length, because the best of several short ones is luckier.
+    reads = max(1, VALUES_A_SAMPLE // values)
+    times = []
     for _ in range(REPEATS):
         start = processor_seconds()
-        if (found := count_values(path)) != values:
-            raise AssertionError(f"{path.name}: read {found} of {values} values")
-        times.append(processor_seconds() - start)
-        memory.append(peak_megabytes() - before)
-    return min(times), memory[0]
+        for _ in range(reads):
+            count_values(path)
+        times.append((processor_seconds() - start) / reads)
+    return min(times), memory
 
 
 def in_fresh_process(warm_up: Path, path: Path, values: int) -> tuple[float, float]:

@@ -41,6 +41,7 @@ def test_another_encoding_can_be_named():
     [
         ("Rates, daily\nMade by A, B\na;b\nx;2,5\n", ["x", "2,5"]),
         ('a,b\nx;y,"2,5"\n', ["x;y", "2,5"]),
+        ("a,b\nx,2\nNote; one\n\ny,3\n", ["y", "3"]),
         ("sep=:\na:b\n1:2\n", ["1", "2"]),
         ("a,b\r1,2\r", ["1", "2"]),
         ('a,b\n="007", 2\u200b\u00a0', ["007", "2"]),
@@ -90,6 +91,7 @@ def test_sheets_can_be_listed_and_chosen():
         (files.text(" \n\n"), "empty"),
         (files.text('[{"a": 1, "a": 2}]'), "'a' twice"),
         (files.text("[" * 100_000), "nested too deeply"),
+        (files.text('// rates\n[{"a": 1}]'), "JSON is invalid"),
         (files.zipped({"xl/workbook.bin": ""}), r"Save it as \.xlsx"),
         (files.zipped({"a.csv": "1"}), "zip archive"),
     ],

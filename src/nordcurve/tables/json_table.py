@@ -20,7 +20,8 @@ _SPACE = re.compile(r"[\s\ufeff]*")
 
 
 def looks_like_json(opening: str) -> bool:
-    return bool(re.match(r'\{\s*["}]|\[\s*[\[{\]]', opening))
+    """Also beneath a comment, so that the refusal says that the JSON is invalid."""
+    return bool(re.match(r'((//|/\*|#|```).*\n)?(\{\s*["}]|\[\s*[\[{\]])', opening))
 
 
 def read_json(source: Source, encoding: str) -> Grid:

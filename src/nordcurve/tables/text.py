@@ -112,11 +112,16 @@ def _detect_separator(sample: list[str]) -> str:
     def whole_cells(separator: str) -> int:
         rows = (next(csv.reader([line], delimiter=separator), []) for line in sample)
         cells = chain.from_iterable(row for row in rows if len(row) > 1)
-        whole = [cell for cell in cells if _WHOLE_CELL.fullmatch(cell.strip())]
-        # Titles have commas too, so cells with digits count for more.
-        return len(whole) + 3 * sum(bool(re.search(r"\d", cell)) for cell in whole)
+        return sum(bool(_WHOLE_CELL.fullmatch(cell.strip())) for cell in cells)
 
-    return max(_SEPARATORS, key=whole_cells)
+    def heads_a_table(separator: str) -> bool:
+        first = next((i for i, line in enumerate(sample) if separator in line), len(sample))
+        split = sum(separator in line for line in sample[first:])
+        return split >= max(2, 0.8 * len(sample[first:])) and "," not in sample[first]
+
+    # Titles, dates and numbers have commas too, but a header with none rules the comma out.
+    candidates = [separator for separator in _SEPARATORS if heads_a_table(separator)]
+    return max(candidates or list(_SEPARATORS), key=whole_cells)
 
 
 def _rows(name: str, lines: Iterator[str], separator: str) -> Iterator[list[str]]:
