@@ -76,10 +76,7 @@ def evidence_sheets(chosen: Selection) -> list[Sheet]:
     """What the curves were made from, and what the checks found."""
     store, by_curve = chosen.store, "reference_date, currency, curve"
     calibrations = f"SELECT * EXCLUDE (knots_years, qb) FROM {MARKED_CALIBRATIONS} WHERE {CHOSEN}"
-    quotes = (
-        "FROM quotes SEMI JOIN (SELECT reference_date, unnest(json_keys(quotes)) AS instrument"
-        f" FROM calibrations WHERE {CHOSEN}) USING (reference_date, instrument)"
-    )
+    quotes = f"FROM quotes WHERE {IN_RANGE}"
     findings = (
         "SELECT f.*, (SELECT arg_max(reason, a.run_id) FROM acceptances a"
         f" WHERE a.finding_id = f.finding_id) AS acceptance_reason FROM findings f WHERE {IN_RANGE}"
@@ -92,7 +89,7 @@ def evidence_sheets(chosen: Selection) -> list[Sheet]:
     return [
         _queried(store, "va", f"FROM va WHERE {CHOSEN}", by_curve, chosen.key),
         _queried(store, "calibrations", calibrations, by_curve, chosen.key),
-        _queried(store, "quotes", quotes, "reference_date, file, row, instrument", chosen.key),
+        _queried(store, "quotes", quotes, "reference_date, file, row, instrument", chosen.days),
         _queried(store, "findings", findings, "reference_date, severity, run_id", chosen.days),
         _queried(store, "runs", runs, "run_id", chosen.key),
     ]

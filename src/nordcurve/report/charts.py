@@ -40,11 +40,15 @@ class Axis:
 
 @dataclass(frozen=True)
 class Series:
-    """A value for each point of the axis, NaN where there is none."""
+    """A value for each point of the axis, NaN where there is none.
+
+    `style` names classes of the style sheet. Without it, the line takes the next colour.
+    """
 
     name: str
     values: Floats
     as_dots: bool = False
+    style: str = ""
 
 
 def maturity_position(years: float) -> float:

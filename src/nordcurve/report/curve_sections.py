@@ -16,6 +16,12 @@ KEY_MATURITIES = (1, 2, 5, 10, 15, 20, 30, 40, 60, 120)
 _RATE, _CHANGE = ".4f", "+.1f"
 # Longer than any run of Nordic bank holidays.
 _LONGEST_CLOSURE_DAYS = 6
+# The traffic-light scenarios are drawn in their own colours.
+_STRESS_STYLES = {
+    f"{family}_{shock}": f"{family} {shock}"
+    for family in ("red", "yellow", "solvency")
+    for shock in ("up", "down", "spread")
+} | {"country_spread": "s2 spread"}
 
 Named = Mapping[str, DayCurve]
 
@@ -40,7 +46,11 @@ def levels(curves: Named) -> Section:
     if listed:
         rows = [(curve.marked, _percent(curve)) for curve in listed]
         blocks += [_by_maturity("Zero rates, annually compounded, %", "Curve", rows, _RATE)]
-        blocks += [_every_maturity(listed)]
+        if "government" in curves:
+            tenors = curves["government"].calibration["tenors_years"]
+            span = f"from {tenors[0]:g} to {tenors[-1]:g} years"
+            blocks.append(Note(f"The government curve is quoted {span}, and is flat outside."))
+        blocks.append(_every_maturity(listed))
     return Section("Zero and forward curves", blocks)
 
 
@@ -77,7 +87,10 @@ def stresses(curves: Named) -> Section:
             continue
         is_first = not blocks
         if is_first:
-            lines = [Series(name, curve.rates[name] / PERCENT) for name in (BASE, *changes)]
+            lines = [
+                Series(name, curve.rates[name] / PERCENT, style=_STRESS_STYLES.get(name, ""))
+                for name in (BASE, *changes)
+            ]
             blocks.append(_chart(f"Stressed zero rates of {curve.legend}", "%", lines, wide=True))
         caption = f"Change in the zero rates of {curve.legend}, bp"
         blocks.append(_by_maturity(caption, "Scenario", changes.items(), _CHANGE, not is_first))
@@ -85,22 +98,24 @@ def stresses(curves: Named) -> Section:
 
 
 def collateral(curves: Named) -> Section:
-    found = [c for _, c in sorted(curves.items()) if c.calibration["method"] == "collateral"]
+    found = [c for _, c in sorted(curves.items()) if c.is_collateral]
     if not found:
         return Section("Collateral curves", [])
     ois = curves.get("ois")
     others = [curve for curve in found if curve is not ois]
     listed = [*others, ois] if ois else others
-    ends = sorted({round(curve.calibration["last_liquid_point_years"]) for curve in found})
-    uprights = [Tick(maturity_position(years), f"Quotes end, {years}y") for years in ends]
     lines = [Series(curve.legend, _percent(curve)) for curve in listed]
-    blocks: list[Any] = [_chart("Zero rates by agreement", "%", lines, uprights=uprights)]
+    blocks: list[Any] = [_chart("Zero rates by agreement", "%", lines)]
     if ois and others:
         spreads = [Series(curve.legend, _bp(curve, ois)) for curve in others]
-        blocks.append(_chart("Spread over ois", "bp", spreads, uprights=uprights))
+        blocks.append(_chart("Spread over ois", "bp", spreads))
     rows = [(curve.marked, _percent(curve)) for curve in listed]
     blocks.append(_by_maturity("Zero rates by agreement, %", "Curve", rows, _RATE))
-    return Section("Collateral curves", blocks)
+    ends = ", ".join(
+        f"{curve.calibration['last_liquid_point_years']:.1f} for {curve.calibration['curve']}"
+        for curve in listed
+    )
+    return Section("Collateral curves", [*blocks, Note(f"Years until extrapolation: {ends}.")])
 
 
 def rules_of_2027(curves: Named) -> Section:
@@ -180,7 +195,7 @@ def _swap_quotes(curves: list[DayCurve]) -> list[Series]:
                 name = f"{family.removesuffix('.SWAP')} par swap quotes{carried}"
                 values = by_name.setdefault(name, np.full(len(MATURITIES_YEARS), np.nan))
                 values[tenor == MATURITIES_YEARS] = value
-    return [Series(name, values, as_dots=True) for name, values in by_name.items()]
+    return [Series(name, values, as_dots=True, style="quotes") for name, values in by_name.items()]
 
 
 def _last_liquid_points(curves: list[DayCurve]) -> list[Tick]:

@@ -13,6 +13,7 @@ from nordcurve.maths.curve import Floats
 from nordcurve.report.blocks import Marked
 from nordcurve.report.history import History, load_histories
 from nordcurve.scenarios import BASE
+from nordcurve.store.deduction_tables import FACTORS
 from nordcurve.store.reader import Store
 from nordcurve.store.stored_curves import StoredCurve
 
@@ -26,6 +27,10 @@ LIABILITY_CURVES = ("with_va", "fffs2019", "fffs2013_pension", "fffs2013_other",
 class DayCurve(StoredCurve):
     forward_rates: Floats
     discount_factors: Floats
+
+    @property
+    def is_collateral(self) -> bool:
+        return self.calibration["method"] == "collateral"
 
     @property
     def marks(self) -> dict[str, str]:
@@ -54,6 +59,7 @@ class Deduction:
     by_coupon: list[Record]
     by_term: list[Record]
     restatement_reason: str | None
+    checks_with_findings: list[str]
 
 
 @dataclass(frozen=True)
@@ -122,29 +128,28 @@ def load_day(store: Store, day: date) -> Day:
 
 
 def _curves(store: Store, day: date) -> Curves:
-    def rows(query: str) -> dict[tuple[str, str], dict[str, Any]]:
-        by_curve: dict[tuple[str, str], dict[str, Any]] = {}
-        for currency, curve, scenario, *values in store.rows(query, [day]):
-            by_curve.setdefault((currency, curve), {})[scenario] = values
-        return by_curve
-
-    points = rows(
-        "SELECT currency, curve, scenario, list(zero_rate ORDER BY maturity_years),"
+    """`calibrations` and `scenarios` name each curve's run, which spares a scan of `curves`."""
+    revisions = store.rows(
+        "SELECT currency, curve, scenario, run_id, list(zero_rate ORDER BY maturity_years),"
         " list(forward_rate ORDER BY maturity_years), list(discount_factor ORDER BY maturity_years)"
-        " FROM curves WHERE reference_date = ? GROUP BY ALL ORDER BY scenario"
+        " FROM curves_revisions WHERE reference_date = ? GROUP BY ALL",
+        [day],
     )
-    shocks = rows(
-        "SELECT currency, curve, scenario, definition FROM scenarios WHERE reference_date = ?"
-    )
+    points = {row[:4]: np.array(row[4:]) for row in revisions}
+    shocks = store.records("FROM scenarios WHERE reference_date = ? ORDER BY scenario", [day])
     curves: Curves = {}
     query = f"FROM {MARKED_CALIBRATIONS} WHERE reference_date = ? ORDER BY currency, curve"
     for row in store.records(query, [day]):
         key = row["currency"], row["curve"]
+        own = {s["scenario"]: s for s in shocks if (s["currency"], s["curve"]) == key}
+        zero_rates, forward_rates, discount_factors = points[*key, BASE, row["run_id"]]
         curves.setdefault(key[0], {})[key[1]] = DayCurve(
             row,
-            {scenario: np.array(values[0]) for scenario, values in points[key].items()},
-            {scenario: json.loads(text) for scenario, (text,) in shocks.get(key, {}).items()},
-            *map(np.array, points[key][BASE][1:]),
+            {BASE: zero_rates}
+            | {name: points[*key, name, s["run_id"]][0] for name, s in own.items()},
+            {name: json.loads(shock["definition"]) for name, shock in own.items()},
+            forward_rates,
+            discount_factors,
         )
     return curves
 
@@ -202,7 +207,14 @@ def _deduction(store: Store, day: date) -> Deduction | None:
         store.records(f"FROM {view} WHERE reference_date = ? ORDER BY coupon_pct", its_day)
         for view in ("deduction_factors", "deduction_factors_by_term")
     )
-    return Deduction(found[0], by_coupon, by_term, reasons[0][0] if reasons else None)
+    checks = {
+        finding["check_name"]
+        for finding in _findings(store, *its_day)
+        if finding["affects"] == FACTORS.name
+        and (finding["is_open"] or finding["acceptance_reason"])
+    }
+    reason = reasons[0][0] if reasons else None
+    return Deduction(found[0], by_coupon, by_term, reason, sorted(checks))
 
 
 def _runs(store: Store, day: date, others: list[str]) -> list[Record]:

@@ -19,13 +19,17 @@ def deduction_section(deduction: Deduction | None) -> Section:
         Note(
             f"As of {inputs['reference_date']}, from {inputs['bonds_file']} and"
             f" {inputs['volatility_file']}: the share of a callable mortgage bond's modified"
-            f" duration to deduct. Borrowers call at {inputs['strike_pct']:g}, after"
-            f" {inputs['exercise_years']:g} years;"
+            f" duration to deduct. The call is a {inputs['exercise_years']:g}-year option"
+            f" at {inputs['strike_pct']:g}, valued"
             f" {'with' if inputs['implied_spread'] else 'without'} implied spreads."
         )
     ]
     if deduction.restatement_reason:
         blocks.append(Note(f"Restated: {deduction.restatement_reason}", True))
+    if deduction.checks_with_findings:
+        checks = ", ".join(deduction.checks_with_findings)
+        text = f"Open or accepted findings: {checks}. See the report of {inputs['reference_date']}."
+        blocks.append(Note(text, True))
     coupons = np.array([row["coupon_pct"] for row in rows])
     axis = number_axis("Coupon, %", coupons, [f"Coupon {coupon:g}%" for coupon in coupons])
     factors = Series("Mean factor", np.array([row["factor"] for row in rows]) / PERCENT)

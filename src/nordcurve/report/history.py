@@ -13,6 +13,7 @@ from nordcurve.scenarios import BASE
 from nordcurve.store.reader import Store
 
 HISTORY_MATURITIES = (1, 10, 20, 60)
+_MOST_DAYS_SIDE_BY_SIDE = 300
 _MARKS = "provisional", "carried quotes", "restated"
 
 
@@ -38,12 +39,12 @@ def load_histories(store: Store, last: date, main_curves: dict[str, str]) -> dic
     )
     named = " OR ".join(["(currency = ? AND curve = ?)"] * len(main_curves))
     rows = store.rows(
-        f"WITH points AS (SELECT reference_date, currency, curve, [{rates}] AS rates FROM curves"
-        f" WHERE scenario = '{BASE}' AND maturity_years IN {HISTORY_MATURITIES}"
-        f" AND reference_date <= ? AND ({named}) GROUP BY ALL)"
+        f"WITH points AS (SELECT reference_date, currency, curve, run_id, [{rates}] AS rates"
+        f" FROM curves_revisions WHERE scenario = '{BASE}' AND reference_date <= ?"
+        f" AND maturity_years IN {HISTORY_MATURITIES} AND ({named}) GROUP BY ALL)"
         " SELECT currency, reference_date, rates, va.va_bp, ft_factor_bp,"
         " [provisional, quotes_date != reference_date, restatement_reason IS NOT NULL]"
-        f" FROM points JOIN {MARKED_CALIBRATIONS} c USING (reference_date, currency, curve)"
+        f" FROM points JOIN {MARKED_CALIBRATIONS} c USING (reference_date, currency, curve, run_id)"
         " LEFT JOIN va USING (reference_date, currency, curve) ORDER BY currency, reference_date",
         [last, *(part for pair in main_curves.items() for part in pair)],
     )
@@ -70,9 +71,10 @@ def history_section(history: History) -> Section:
         Series(f"{years}y", values / PERCENT)
         for years, values in zip(HISTORY_MATURITIES, history.zero_rates.T, strict=True)
     ]
+    wide = len(days) > _MOST_DAYS_SIDE_BY_SIDE
     blocks: list[Note | Chart] = [
         Note(f"{len(days):,} published days, from {days[0]} to {days[-1]}."),
-        Chart(f"Zero rates of {history.curve}", "%", axis, rates, ".4f"),
+        Chart(f"Zero rates of {history.curve}", "%", axis, rates, ".4f", wide=wide),
     ]
     adjustments = [
         Series(name, values)
@@ -81,7 +83,7 @@ def history_section(history: History) -> Section:
     ]
     if adjustments:
         title = " and ".join(series.name for series in adjustments)
-        blocks.append(Chart(title, "bp", axis, adjustments, "g", from_zero=True))
+        blocks.append(Chart(title, "bp", axis, adjustments, "g", from_zero=True, wide=wide))
     counts = {mark: sum(mark in marks for marks in history.marks) for mark in _MARKS}
     if told := ", ".join(f"{mark}: {count:,}" for mark, count in counts.items() if count):
         blocks.append(Note(f"Days that are marked, as their hover values show: {told}.", True))

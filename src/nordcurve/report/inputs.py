@@ -34,8 +34,10 @@ def inputs_chapter(day: Day, folder: Path) -> Chapter:
 
 def _quotes(day: Day) -> list[Table]:
     stored = {(row["instrument"], row["value"]): row for row in day.quotes}
-    used: dict[tuple[str, float], list[Cell]] = {}
+    supervisory: dict[tuple[str, float], list[Cell]] = {}
+    agreements: dict[tuple[str, float], list[Cell]] = {}
     for curve in day.all_curves:
+        used = agreements if curve.is_collateral else supervisory
         quotes_date = curve.calibration["quotes_date"]
         for key in curve.quotes.items():
             if key in stored:
@@ -43,12 +45,14 @@ def _quotes(day: Day) -> list[Table]:
             else:
                 marks = [f"carried from {quotes_date}"] if quotes_date != day.date else []
                 used[key] = [Marked(key[0], marks), number(key[1], ".10g"), "", "", "", ""]
-    place = {key: at for at, key in enumerate(stored)}
-    rows = [used[key] for key in sorted(used, key=lambda key: place.get(key, -1))]
-    unused = [_quote_cells(row) for key, row in stored.items() if key not in used]
+    unused = [
+        _quote_cells(row) for key, row in stored.items() if key not in supervisory | agreements
+    ]
     headings = ["Instrument", "Value", "Unit", "Ticker", "File", "Row"]
+    caption = "Quotes used; government rates are annually compounded"
     tables = [
-        Table("Quotes used; government rates are annually compounded", headings, rows),
+        Table(caption, headings, list(supervisory.values())),
+        Table("Quotes of the collateral curves", headings, list(agreements.values()), folded=True),
         Table("Quotes stored and not used", headings, unused, folded=True),
     ]
     return [table for table in tables if table.rows]
@@ -82,8 +86,8 @@ def _parameters(day: Day) -> list[Table]:
     ]
     tables = [Table("Calibrations", ["Curve", "Method", *columns, "Run"], calibrations)]
     for currency, named in day.curves.items():
-        agreements = [c for c in named.values() if c.calibration["method"] == "collateral"]
-        others = [c for c in named.values() if c.calibration["method"] != "collateral"]
+        agreements = [c for c in named.values() if c.is_collateral]
+        others = [c for c in named.values() if not c.is_collateral]
         tables += [
             _parameter_table(f"Parameters of {currency}", others, folded=False),
             _parameter_table(f"Collateral agreements in {currency}", agreements, folded=True),
@@ -136,7 +140,7 @@ def _runs(runs: list[Record], folder: Path) -> list[Table | Note]:
     headings = ["Run", "Command", "Finished", "By", "Code", "Reason", "Great Expectations"]
     return [
         Table("Runs", headings, rows),
-        Note("Great Expectations' results stay in the store. The links work where it is in reach."),
+        Note("Great Expectations' results stay in the store, so the links need access to it."),
         Table("Input files", ["Run", "File", "SHA-256"], files),
     ]
 

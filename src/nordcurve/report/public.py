@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from nordcurve.errors import InputError
 from nordcurve.export.marks import PUBLIC_CURRENCY, PUBLIC_CURVE
 from nordcurve.report.day import Curves, Day, DayCurve, Record, affected
 from nordcurve.scenarios import BASE, built_in_scenarios
@@ -34,15 +35,23 @@ def public_day(day: Day) -> Day:
         for currency, history in day.histories.items()
         if (currency, history.curve) == (PUBLIC_CURRENCY, PUBLIC_CURVE)
     }
+    curves = _curves(day.curves)
+    findings = [_finding(f) for f in day.findings if _NAME in (affected(f) or [_NAME])]
+    if not curves and not any(finding["reference_date"] for finding in findings):
+        raise InputError(
+            "--public",
+            f"it shows {_NAME} alone, which is neither published nor refused for {day.date}",
+            "Choose another --date, or leave out --public.",
+        )
     factor_bp = day.va.get(PUBLIC_CURRENCY, {}).get("ft_factor_bp")
     return Day(
         day.date,
         day.last_run_id,
-        curves=_curves(day.curves),
+        curves=curves,
         previous=_curves(day.previous),
         va={} if factor_bp is None else {PUBLIC_CURRENCY: {"ft_factor_bp": factor_bp}},
         histories=histories,
-        findings=[_finding(f) for f in day.findings if _NAME in (affected(f) or [_NAME])],
+        findings=findings,
         deduction=None,
         quotes=[],
         runs=[],

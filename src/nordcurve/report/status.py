@@ -43,7 +43,8 @@ def _verdict(day: Day, remarks: list[Remark]) -> tuple[str, Tone, str]:
         if day.deduction and day.deduction.inputs["reference_date"] == day.date and not errors:
             return "Deduction factors only", "warning", "No curve is published for this day."
         verdict = "Refused" if errors else "Not published"
-        return verdict, "error", "No curve is published for this day."
+        which = "with VA " if day.is_public else ""
+        return verdict, "error", f"No curve {which}is published for this day."
     published = f"{len(names)} curve{'s are' if len(names) > 1 else ' is'} published."
     if missing := sorted({name for finding in errors for name in affected(finding)} - names):
         return "Published in part", "error", f"{published} Refused: {', '.join(missing)}."
