@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 from nordcurve.calendars import copenhagen_time
 from nordcurve.maths.curve import PERCENT
+from nordcurve.publication.market_data import family_and_tenor
 from nordcurve.report.blocks import Cell, Chapter, Link, Marked, Note, Section, Table, number
 from nordcurve.report.day import Day, DayCurve, Record
 
@@ -34,26 +35,28 @@ def inputs_chapter(day: Day, folder: Path) -> Chapter:
 
 def _quotes(day: Day) -> list[Table]:
     stored = {(row["instrument"], row["value"]): row for row in day.quotes}
+    unused = {key: _quote_cells(row) for key, row in stored.items()}
     supervisory: dict[tuple[str, float], list[Cell]] = {}
     agreements: dict[tuple[str, float], list[Cell]] = {}
     for curve in day.all_curves:
         used = agreements if curve.is_collateral else supervisory
         quotes_date = curve.calibration["quotes_date"]
-        for key in curve.quotes.items():
-            if key in stored:
-                used[key] = _quote_cells(stored[key])
-            else:
-                marks = [f"carried from {quotes_date}"] if quotes_date != day.date else []
+        marks = [f"carried from {quotes_date}"] if quotes_date != day.date else []
+        families = {key: family_and_tenor(key[0])[0] for key in curve.quotes.items()}
+        # A family is carried whole, even if some of its quotes equal the day's own.
+        carried = {family for key, family in families.items() if key not in stored}
+        for key, family in families.items():
+            if family in carried:
                 used[key] = [Marked(key[0], marks), number(key[1], ".10g"), "", "", "", ""]
-    unused = [
-        _quote_cells(row) for key, row in stored.items() if key not in supervisory | agreements
-    ]
+            else:
+                used[key] = _quote_cells(stored[key])
+                unused.pop(key, None)
     headings = ["Instrument", "Value", "Unit", "Ticker", "File", "Row"]
     caption = "Quotes used; government rates are annually compounded"
     tables = [
         Table(caption, headings, list(supervisory.values())),
         Table("Quotes of the collateral curves", headings, list(agreements.values()), folded=True),
-        Table("Quotes stored and not used", headings, unused, folded=True),
+        Table("Quotes stored and not used", headings, list(unused.values()), folded=True),
     ]
     return [table for table in tables if table.rows]
 
