@@ -89,3 +89,14 @@ def test_a_full_disk_leaves_the_earlier_file(tmp_path, write):
     with pytest.raises(InputError, match="No space left"):
         write(target, Sheet("curves", ["rate"], rows(), 2))
     assert [path.read_text() for path in tmp_path.iterdir()] == ["yesterday's"]
+
+
+def test_a_day_without_its_va_is_published_in_part(prefect_server, demo_home, cli, tmp_path):
+    rows = (SAMPLE / "quotes-2026-01-30.csv").read_text().replace("3.3127", "331.27")
+    (tmp_path / "quotes.csv").write_text(rows.replace(str(RESTATED), str(CARRIED)))
+    assert cli("publish", tmp_path / "quotes.csv").code == 1
+    text = (demo_home.reports / f"{CARRIED}.html").read_text(encoding="utf-8")
+    assert "<h2>Published in part</h2>" in text
+    danish = text.partition('id="DKK"')[2].partition('id="EUR"')[0]
+    assert "Refused: DKK.with_va." in danish and "<dt>10y, basic</dt>" in danish
+    assert "(refused)" in cli("report", "--public").out

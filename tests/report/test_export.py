@@ -128,6 +128,7 @@ def test_by_default_it_writes_the_latest_day_and_tells_of_a_later_refusal(run, t
     assert {row["reference_date"] for row in rows} == {str(ACCEPTED)}
     assert f"on {ACCEPTED}" in result.out and f"{len(rows):,} of curves" in result.out
     assert f"Input was refused on {REFUSED}" in result.err
+    assert f"warnings or accepted findings on {ACCEPTED}" in result.err
     assert "DKK.with_va_2027 is marked: provisional" in result.err
     assert all((row["provisional"] == "True") == row["curve"].endswith("_2027") for row in rows)
 

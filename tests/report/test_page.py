@@ -176,7 +176,7 @@ def test_carried_quotes_are_marked_and_are_the_ones_shown(report):
     assert f"Quotes carried from {RESTATED}." in page.locator("#status").inner_text()
     assert "with_va carried quotes" in table(page, "DKK", "Zero rates, annually compounded, %")
     quotes = table(page, "Inputs", "Quotes used; government rates are annually compounded")
-    assert quotes[f"EUR.SWAP.10Y carried from {RESTATED}"][0] == "2.8736"
+    assert quotes[f"EUR.SWAP.10Y carried from {RESTATED}"][:2] == ["2.8736", "percent"]
     assert not any(name.startswith("EUR.SWAP") and "carried" not in name for name in quotes)
 
 

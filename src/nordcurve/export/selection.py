@@ -66,13 +66,7 @@ def select(
             f"no {' '.join(filter(None, (currency, curve))) or 'curve'} is published in that range",
             f"Publish those days, or choose others; the latest is {latest}.",
         )
-    refused = _refused_days(store, first, asked_until, currency, curve)
-    notices = _about_marks(curves)
-    if refused:
-        notices.append(
-            f"Input was refused on {listed(refused)}, so curves may be missing here."
-            f" `nordcurve report --date {refused[-1]}` says why."
-        )
+    notices = _about_marks(curves) + _about_findings(store, first, asked_until, currency, curve)
     return Selection(store, first, last, currency, curve, curves, notices)
 
 
@@ -89,18 +83,27 @@ def _about_marks(curves: list[dict[str, Any]]) -> list[str]:
     return notice_lines(days)
 
 
-def _refused_days(
+def _about_findings(
     store: Store, first: date, last: date, currency: str | None, curve: str | None
-) -> list[date]:
+) -> list[str]:
     def is_chosen(name: str) -> bool:
         its_currency, _, its_curve = name.partition(".")
         return bool(its_curve) and currency in (None, its_currency) and curve in (None, its_curve)
 
-    errors = store.rows(
-        "SELECT DISTINCT reference_date, affects FROM findings"
-        f" WHERE is_open AND severity = 'error' AND {IN_RANGE}",
+    found = store.rows(
+        "SELECT DISTINCT is_open AND severity = 'error', reference_date, affects FROM findings"
+        f" WHERE {IN_RANGE} AND (is_open OR finding_id IN (SELECT finding_id FROM acceptances))",
         [first, last],
     )
-    return sorted(
-        {day for day, names in errors if not names or any(map(is_chosen, names.split(", ")))}
-    )
+    refused: set[date] = set()
+    doubted: set[date] = set()
+    for blocks, day, names in found:
+        if not names or any(map(is_chosen, names.split(", "))):
+            (refused if blocks else doubted).add(day)
+    texts = {
+        f"There are warnings or accepted findings on {listed(doubted)}.": doubted,
+        f"Input was refused on {listed(refused)}, so curves may be missing here.": refused,
+    }
+    return [
+        f"{text} See `nordcurve report --date {max(days)}`." for text, days in texts.items() if days
+    ]

@@ -68,7 +68,7 @@ def move(curves: Named, previous: Named) -> Section:
         else Note(f"{text}.")
     ]
     if before.marks:
-        blocks.append(Note(f"{before.name} on that day: {' '.join(before.marks.values())}", True))
+        blocks.append(Note(f"That day's curve is marked. {' '.join(before.marks.values())}", True))
     if now.calibration["method"] != before.calibration["method"]:
         blocks.append(Note("The method changed between the two days.", True))
     changes = [(curve, _bp(curve, earlier)) for curve, earlier in pairs]
@@ -124,9 +124,12 @@ def rules_of_2027(curves: Named) -> Section:
     pairs = [(curve, curves[name]) for name, curve in new.items() if name in curves]
     if not new:
         return Section(title, [])
-    caveats = {text: None for curve in new.values() for text in curve.marks.values()}
     drawn = pairs[0] if pairs else tuple(new.values())
-    blocks: list[Any] = [Note(text, True) for text in caveats]
+    blocks: list[Any] = [
+        Note(f"{curve.name}. {' '.join(curve.marks.values())}", True)
+        for curve in new.values()
+        if curve.marks
+    ]
     lines = [Series(curve.legend, _percent(curve)) for curve in drawn]
     blocks.append(_chart("Zero rates under each rule", "%", lines))
     if pairs:

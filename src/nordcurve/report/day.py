@@ -81,6 +81,11 @@ class Day:
     def all_curves(self) -> list[DayCurve]:
         return [curve for named in self.curves.values() for curve in named.values()]
 
+    @property
+    def refused(self) -> list[str]:
+        """The results that open errors keep from being published."""
+        return sorted(_blocked(self.findings) - {curve.name for curve in self.all_curves})
+
 
 def choose_day(store: Store, day: date | None) -> date:
     """`day` if anything is stored for it. Without one, the latest with curves or findings."""
@@ -158,22 +163,27 @@ def affected(finding: Record) -> list[str]:
     return list(filter(None, finding["affects"].split(", ")))
 
 
+def _blocked(findings: list[Record]) -> set[str]:
+    errors = (f for f in findings if f["is_open"] and f["severity"] == "error")
+    return {name for error in errors if error["reference_date"] for name in affected(error)}
+
+
 def _main_curves(store: Store, day: date, curves: Curves, findings: list[Record]) -> dict[str, str]:
-    """The main curve of each currency that is published or refused."""
-    names = {curve.name for named in curves.values() for curve in named.values()}
-    errors = [f for f in findings if f["reference_date"] and f["severity"] == "error"]
-    names.update(name for f in errors if f["is_open"] for name in affected(f))
-    if not names and errors:
+    """The main curve of each currency: a published one, or else one that should have been."""
+    published = {curve.name for named in curves.values() for curve in named.values()}
+    expected = _blocked(findings)
+    if not published and not expected:
         query = (
             "SELECT currency || '.' || curve FROM calibrations WHERE reference_date < ?"
             " QUALIFY reference_date = max(reference_date) OVER ()"
         )
-        names = {name for (name,) in store.rows(query, [day])}
+        expected = {name for (name,) in store.rows(query, [day])}
     return {
-        currency: curve
+        name.partition(".")[0]: curve
+        for names in (expected, published)
         for curve in reversed(LIABILITY_CURVES)
-        for currency in {name.partition(".")[0] for name in names}
-        if f"{currency}.{curve}" in names
+        for name in names
+        if name.endswith(f".{curve}")
     }
 
 

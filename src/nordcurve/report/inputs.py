@@ -10,6 +10,7 @@ from urllib.parse import quote
 from nordcurve.calendars import copenhagen_time
 from nordcurve.maths.curve import PERCENT
 from nordcurve.publication.market_data import family_and_tenor
+from nordcurve.quotes.instruments import unit_of
 from nordcurve.report.blocks import Cell, Chapter, Link, Marked, Note, Section, Table, number
 from nordcurve.report.day import Day, DayCurve, Record
 
@@ -47,7 +48,8 @@ def _quotes(day: Day) -> list[Table]:
         carried = {family for key, family in families.items() if key not in stored}
         for key, family in families.items():
             if family in carried:
-                used[key] = [Marked(key[0], marks), number(key[1], ".10g"), "", "", "", ""]
+                name, value = key
+                used[key] = [Marked(name, marks), number(value, ".10g"), unit_of(name), "", "", ""]
             else:
                 used[key] = _quote_cells(stored[key])
                 unused.pop(key, None)

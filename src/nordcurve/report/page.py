@@ -87,6 +87,8 @@ def _currency_chapter(day: Day, currency: str) -> Chapter:
     if history and history.curve not in curves:
         text = f"{currency}.{history.curve} is not published for {day.date}."
         missing = [Note(f"{text} The latest earlier one is of {history.days[-1]}.", True)]
+    elif refused := [name for name in day.refused if name.startswith(f"{currency}.")]:
+        missing = [Note(f"Refused: {', '.join(refused)}.", True)]
     sections = [
         Section("Not published", missing),
         curve_sections.levels(curves),

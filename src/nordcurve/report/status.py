@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from nordcurve.report.day import Day, Record, affected
+from nordcurve.report.day import Day, Record
 
 Tone = Literal["good", "warning", "error", "closed"]
 
@@ -46,8 +46,8 @@ def _verdict(day: Day, remarks: list[Remark]) -> tuple[str, Tone, str]:
         which = "with VA " if day.is_public else ""
         return verdict, "error", f"No curve {which}is published for this day."
     published = f"{len(names)} curve{'s are' if len(names) > 1 else ' is'} published."
-    if missing := sorted({name for finding in errors for name in affected(finding)} - names):
-        return "Published in part", "error", f"{published} Refused: {', '.join(missing)}."
+    if day.refused:
+        return "Published in part", "error", f"{published} Refused: {', '.join(day.refused)}."
     if errors:
         return "Published, with errors", "error", f"{published} Other input was refused."
     if remarks:
