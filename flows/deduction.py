@@ -39,8 +39,10 @@ def deduction_flow(
 
 @flow(name="quarterly-deduction", **FLOW_OPTIONS)
 def quarterly_deduction(home: str) -> Any:
-    """The same for the latest bond list and volatility table in the inbox."""
+    """The same from the inbox. A home that has never had a bond list is left in peace."""
     place = Home(home)
+    if not steps.is_in_use(place):
+        return None
     reading = read_options(place.settings)
     sources, findings = steps.look_in_inbox(place, reading, copenhagen_time().date())
     return _publish(place, Calculation(place.settings.deduction, findings), sources, reading, None)

@@ -110,7 +110,10 @@ def publish_days(
             report_progress(days.index(block.days[-1]) + 1, len(days))
         findings, notices = about_the_files(market, days, request, inbox.refusals)
         outcome = publisher.finish(findings, inbox.notices + notices)
-    touched = {*outcome.published, *(f.reference_date for f in outcome.new_findings)} & set(days)
-    if touched and (notice := write_daily_report(home, max(touched))):
-        outcome.notices.append(notice)
+    found_on = (finding.reference_date for finding in outcome.new_findings)
+    touched = set(days).intersection([*outcome.published, *found_on])
+    # The last day gets a page, and no earlier day keeps one with superseded numbers.
+    for day in sorted(touched):
+        if day == max(touched) or home.report_file(day).exists():
+            outcome.notices.append(write_daily_report(home, day))
     return outcome

@@ -21,7 +21,7 @@ from nordcurve.tasks.publication import read
 
 @flow(name="daily", **FLOW_OPTIONS)
 def daily_flow(home: str) -> Any:
-    """Publish the day that is due and any missed before it. Wait for its file until the deadline."""
+    """Publish the day that is due, and any missed before it. Wait for it until its deadline."""
     place = Home(home)
     timetable = Timetable.of(place.settings, place.store())
     # The scheduled time, not the clock: a run may start late, even after midnight.

@@ -1,12 +1,13 @@
 """The steps from a bond list to stored deduction factors."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 
 from nordcurve.checks.check import Examination
 from nordcurve.deduction import means, model
 from nordcurve.deduction.calculation import Calculation, finding_of
-from nordcurve.deduction.files import read_bonds, read_volatility
+from nordcurve.deduction.files import is_deduction_input, read_bonds, read_volatility
 from nordcurve.deduction.inbox import Found, latest_inputs
 from nordcurve.deduction.input_checks import examine_inputs
 from nordcurve.deduction.result_checks import examine_results
@@ -16,8 +17,17 @@ from nordcurve.expectations.verdicts import GreatExpectationsJudge
 from nordcurve.home import Home
 from nordcurve.operations.inbox import inbox_files
 from nordcurve.store.writer import Run
-from nordcurve.tables import ReadOptions, Source
+from nordcurve.tables import ReadOptions, Source, load_source
 from nordcurve.tasks.common import step
+
+
+def is_in_use(home: Home) -> bool:
+    """Whether the home has deduction factors, or a file for them. If not, none are missed."""
+    for path in inbox_files(home):
+        with suppress(InputError):
+            if is_deduction_input(load_source(path)):
+                return True
+    return bool(stored_dates(home.store()))
 
 
 @step("look in the inbox")

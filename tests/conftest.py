@@ -1,7 +1,10 @@
 import atexit
+import json
 import os
 import shutil
 import tempfile
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
@@ -9,7 +12,7 @@ from hypothesis import settings
 
 from nordcurve.home import Home
 from nordcurve.operations.prefect_server import PrefectServer, switch_off_analytics
-from tests.support import run_command
+from tests.support import SAMPLE, import_files, run_command
 
 # The tests touch no server, home or alert address of whoever runs them.
 for variable in [name for name in os.environ if name.startswith(("PREFECT_", "NORDCURVE_"))]:
@@ -70,3 +73,36 @@ def demo_home(demo_run, home):
     """The test's own home, as `nordcurve demo` leaves it."""
     shutil.copytree(demo_run[0].path, home.path, dirs_exist_ok=True)
     return home
+
+
+@pytest.fixture
+def sample_home(home):
+    """A home with the sample's parameters, and nothing published."""
+    import_files(home, SAMPLE / "parameters.csv")
+    return home
+
+
+class _Webhook(BaseHTTPRequestHandler):
+    def do_POST(self):
+        message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        failing = self.server.failures_left > 0
+        self.server.failures_left -= 1
+        if not failing:
+            self.server.messages.append(message)
+        self.send_response(500 if failing else 200)
+        self.end_headers()
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def webhook(monkeypatch):
+    """A real HTTP server on loopback, named as the alert address. It keeps what it gets."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), _Webhook) as server:
+        server.messages, server.failures_left = [], 0
+        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
+        url = f"json://user:hunter2@127.0.0.1:{server.server_port}/hunter2"
+        monkeypatch.setenv("NORDCURVE_ALERT_URLS", url)
+        yield server
+        server.shutdown()

@@ -1,14 +1,26 @@
 """Helpers that tests share."""
 
+import csv
 import io
 import os
+import time
 from contextlib import redirect_stderr, redirect_stdout
 from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
 
+import pandas as pd
+
 from nordcurve.cli.main import main
+from nordcurve.named_files import load_sources
+from nordcurve.parameters.importing import import_parameters
+from nordcurve.publication.block import blocks_of
+from nordcurve.publication.market_data import read_market_data
+from nordcurve.publication.preview import compute_plainly
+from nordcurve.publication.request import Request
+from nordcurve.publication.selection import requested_days
+from nordcurve.tables import ReadOptions, Source
 
 SAMPLE = Path(str(files("nordcurve.data") / "sample"))
 
@@ -32,3 +44,75 @@ def run_command(home, *arguments):
             code = stop.code
     assert "unexpected fault" not in err.getvalue(), err.getvalue()
     return Result(code, out.getvalue(), err.getvalue())
+
+
+def sample_quotes(day="2026-01-30"):
+    """The sample's rows for a day, as ticker to value."""
+    with (SAMPLE / f"quotes-{day}.csv").open() as file:
+        return {row["ticker"]: row["value"] for row in csv.DictReader(file)}
+
+
+def write_quotes(path, *days):
+    """A long file from pairs of a date and its quotes. A quote of None is left out."""
+    rows = [f"{t},{day},{v}" for day, quotes in days for t, v in quotes.items() if v is not None]
+    path.write_text("\n".join(["ticker,date,value", *rows]) + "\n")
+    return path
+
+
+def import_rows(home, *rows):
+    """Import parameters, each as `valid_from,currency,parameter,value` and perhaps `,key`."""
+    lines = [row + "," * (4 - row.count(",")) for row in rows]
+    content = "\n".join(["valid_from,currency,parameter,value,key", *lines]).encode()
+    return import_parameters(home, [Source("typed.csv", content)], ReadOptions())
+
+
+def import_files(home, *paths):
+    return import_parameters(home, load_sources(paths), ReadOptions())
+
+
+def configure(home, text):
+    home.settings_file.write_text(text)
+    home.__dict__.pop("settings", None)
+
+
+def computed(home, *paths, **request):
+    """One block of all the days asked for, computed and not stored."""
+    asked = Request(**request)
+    market = read_market_data(load_sources(paths), home.settings, asked)
+    (block,) = blocks_of(requested_days(market, asked), market, asked, home.settings, home.store())
+    return compute_plainly(block)
+
+
+def recipe_of(block, name):
+    return next(recipe for recipe in block.live() if recipe.name == name)
+
+
+def checks_of(block, severity):
+    return [finding.check_name for finding in block.findings if finding.severity == severity]
+
+
+def contents(home, views=("curves", "va", "calibrations", "scenarios", "quotes")):
+    """All rows of the views, whichever run wrote them and from whichever file."""
+    store = home.store()
+    return {
+        view: store.frame(f"FROM {view} ORDER BY ALL").drop(
+            columns=["run_id", "file", "row"], errors="ignore"
+        )
+        for view in views
+    }
+
+
+def assert_same_contents(one, other):
+    for view, frame in one.items():
+        assert len(frame), view
+        # Batches of other sizes add in another order, which moves the last bits.
+        pd.testing.assert_frame_equal(frame, other[view], rtol=0, atol=1e-9, obj=view)
+
+
+def wait_for(condition, seconds=180):
+    """Wait for another process. The limit only ends a hang."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.2)
+    return value

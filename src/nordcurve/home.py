@@ -2,7 +2,7 @@
 
 import os
 from contextlib import suppress
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from importlib.resources import files
 from pathlib import Path
@@ -47,6 +47,9 @@ class Home:
         from nordcurve.settings import load_settings
 
         return load_settings(self.settings_file)
+
+    def report_file(self, day: date) -> Path:
+        return self.reports / f"{day}.html"
 
     def store(self, as_of: datetime | None = None) -> "Store":
         from nordcurve.store.reader import Store

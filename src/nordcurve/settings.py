@@ -39,11 +39,12 @@ class CheckSettings(_Table):
     duration_range_years: tuple[float, float] = (1, 15)
     smallest_curve_pct: Positive = 0.07
     neighbour_gap_bp: Positive = 12
-    neighbour_gap_per_spacing_bp: Positive = 100
+    neighbour_gap_per_spacing_bp: Positive = 120
     government_spread_range_bp: tuple[float, float] = (-150, 150)
     covered_spread_range_bp: tuple[float, float] = (-30, 300)
     missing_tenors_pct: Annotated[float, Field(ge=0, le=100)] = 20
     daily_move_bp: Positive = 30
+    odd_move_share: Positive = 0.4
     daily_duration_move_years: Positive = 1
     ft_factor_gap_bp: Positive = 3
 

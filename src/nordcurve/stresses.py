@@ -17,11 +17,23 @@ def stressed_rates(scenario: Scenario, curve: Curve, rates: Floats, basic_rates:
         rebuilt = SwedishCurve(curve.tenors, quotes, curve.ufr, curve.t1, curve.t2)
         return rebuilt.zero_rates(MATURITIES_YEARS)
     if scenario.form == "solvency_2027" and isinstance(curve, SmoothedCurve):
-        return _stressed_2027(scenario, curve)
+        rounded = stress_2027(scenario, curve).published_rates(MATURITIES_YEARS)
+        if not scenario.floor_pct:
+            return rounded
+        floor_pct = np.interp(MATURITIES_YEARS, scenario.floor_years, scenario.floor_pct)
+        return np.maximum(rounded, floor_pct * PERCENT)
     relative, absolute = _shock(scenario, MATURITIES_YEARS)
     if scenario.form == "solvency":
         return solvency_shocked(basic_rates, relative) + (rates - basic_rates)
     return shifted(rates, relative, absolute)
+
+
+def stress_2027(scenario: Scenario, curve: SmoothedCurve) -> SmoothedCurve:
+    """Shock the basic curve, and add any VA again. Rounding and the floor come after."""
+    years = MATURITIES_YEARS
+    basic, va = curve.made_from or (curve, None)
+    stressed = basic.stressed(years, *_shock(scenario, years), scenario.ufr_shift_bp * BP)
+    return stressed if va is None else stressed.with_va(va, rounded=False)
 
 
 def stressed_curve(curve: Curve, scenario: str, *, basic: Curve | None = None) -> Curve:
@@ -49,15 +61,3 @@ def _shock(scenario: Scenario, years: Floats) -> tuple[Floats, Floats]:
         return np.interp(years, scenario.years, np.broadcast_to(values, len(scenario.years)))
 
     return at(scenario.relative_pct) * PERCENT, at(scenario.absolute_bp) * BP
-
-
-def _stressed_2027(scenario: Scenario, curve: SmoothedCurve) -> Floats:
-    years = MATURITIES_YEARS
-    basic, va = curve.made_from or (curve, None)
-    stressed = basic.stressed(years, *_shock(scenario, years), scenario.ufr_shift_bp * BP)
-    if va is not None:
-        stressed = stressed.with_va(va, rounded=False)
-    rates = stressed.published_rates(years)
-    if not scenario.floor_pct:
-        return rates
-    return np.maximum(rates, np.interp(years, scenario.floor_years, scenario.floor_pct) * PERCENT)

@@ -173,13 +173,16 @@ def test_every_real_price_counts_in_both_tables(home, cases, flags):
 def test_the_quarterly_flow_alerts_until_its_files_are_in_the_inbox(home, alerts):
     from nordcurve.flows.deduction import quarterly_deduction
 
+    assert quarterly_deduction(str(home.path), return_state=True).is_completed()
+    assert open_findings(home) == []
+
+    (home.inbox / "first").write_text(VOLATILITY)
     assert quarterly_deduction(str(home.path), return_state=True).is_failed()
     assert open_findings(home) == ["no_bond_list"]
 
     today = copenhagen_time().date()
     later = re.sub(r"\d{4}(?=-)", lambda year: str(int(year[0]) + today.year - DAY.year), BONDS)
     bonds = re.sub(r"(?m)^\d{4}-12-30", str(today), later)
-    (home.inbox / "first").write_text(VOLATILITY)
     (home.inbox / "second").write_text(bonds)
     home.settings_file.write_text("[deduction]\nstrike_pct = 101\n")
     assert quarterly_deduction(str(home.path), return_state=True).is_completed()

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nordcurve.checks.check import Check, Examination, Row
+from nordcurve.checks.neighbours import gap_ratios, odd_one_out
 from nordcurve.checks.quote_checks import CORRECT_OR_ACCEPT, Uses, place_of
 from nordcurve.errors import InputError
 from nordcurve.publication.block import Block
@@ -33,19 +34,26 @@ def examine_market(block: Block, uses: Uses) -> Examination:
         before = sound.get((day, family)) or (stored.families.get(family) if stored else None)
         rows.append(
             {"reference_date": ladder.day, "affects": names, "ladder": ladder}
-            | _moves(ladder, {} if ladder.carried else before or {})
+            | _moves(ladder, {} if ladder.carried else before or {}, block.settings.checks)
             | _spreads(ladder, sound.get((ladder.day, "EUR.SWAP")), block.settings.checks)
         )
     return Examination("market", pd.DataFrame(rows), _checks(block.settings.checks))
 
 
-def _moves(ladder: Ladder, before: Family) -> dict[str, object]:
+def _moves(ladder: Ladder, before: Family, limits: CheckSettings) -> dict[str, object]:
     pairs = [(now, before[tenor]) for tenor, now in ladder.by_tenor.items() if tenor in before]
     largest = max(pairs, key=lambda pair: abs(pair[0].value - pair[1].value), default=None)
     move = abs(largest[0].value - largest[1].value) if largest else 0.0
     unit = ladder.quotes[0].unit
+    tenors = tuple(tenor for tenor in ladder.tenors if tenor in before)
+    moves_bp = np.array([now.value - then.value for now, then in pairs]) * _BP_IN.get(unit, 0)
     return {
+        "moves": (tenors, moves_bp, pairs),
+        "odd_move_share": gap_ratios(tenors, moves_bp, limits).max(),
         "largest_move": largest,
+        "longest_before": before[max(before)] if before else None,
+        # A curve without a fixed set of tenors would otherwise just extrapolate from earlier on.
+        "years_lost": 0 if ladder.need.liquid else max(before, default=0) - ladder.tenors[-1],
         "move_bp": move * _BP_IN.get(unit, 0),
         "move_years": move * (unit == "years"),
         "unchanged": len(pairs) >= _FEWEST_FOR_UNCHANGED and unit == "percent" and not move,
@@ -77,7 +85,15 @@ def _checks(limits: CheckSettings) -> list[Check]:
         ),
         move(column="move_bp", at_most=limits.daily_move_bp),
         move(column="move_years", at_most=limits.daily_duration_move_years),
+        Check(
+            "odd_move",
+            "warning",
+            "odd_move_share",
+            partial(_odd_move, limits),
+            at_most=limits.odd_move_share,
+        ),
         Check("unchanged_curve", "warning", "unchanged", _unchanged, at_most=0),
+        Check("longest_tenor_lost", "warning", "years_lost", _lost, at_most=0),
     ]
 
 
@@ -101,9 +117,30 @@ def _large_move(row: Row) -> InputError:
     )
 
 
+def _odd_move(limits: CheckSettings, row: Row) -> InputError:
+    tenors, moves_bp, pairs = row["moves"]
+    now, before = pairs[odd_one_out(tenors, moves_bp, limits)]
+    return InputError(
+        now.place,
+        f"{now.instrument} moved from {before} on {before.reference_date} to {now}, unlike its"
+        " neighbours",
+        "Confirm both with the vendor; if one is wrong, publish its day again with --restate.",
+    )
+
+
 def _unchanged(row: Row) -> InputError:
     return InputError(
         place_of(row["ladder"]),
         f"every {row['ladder'].need.family} quote is as on {row['largest_move'][1].reference_date}",
         "See whether the sheet was refreshed; if not, publish again with --restate.",
+    )
+
+
+def _lost(row: Row) -> InputError:
+    ladder, before = row["ladder"], row["longest_before"]
+    return InputError(
+        place_of(ladder),
+        f"{before.instrument} was quoted on {before.reference_date} and is missing, so the curve is"
+        f" extrapolated from {ladder.quotes[-1].instrument}",
+        "If the quote arrives, publish again with --restate.",
     )

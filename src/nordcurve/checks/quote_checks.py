@@ -30,7 +30,7 @@ def examine_unused(ladders: Iterable[Ladder], limits: CheckSettings) -> Examinat
     checks = [
         replace(check, severity="warning")
         for check in _checks(limits)
-        if check.name in ("conflicting_values", "out_of_range")
+        if check.name in ("conflicting_values", "out_of_range", "far_from_neighbours")
     ]
     rows = [_measure(ladder, (), limits) for ladder in ladders]
     return Examination("unused_quotes", pd.DataFrame(rows), checks)

@@ -1,6 +1,8 @@
 """`nordcurve demo`: the bundled sample, through the real flows."""
 
 import shlex
+import shutil
+import sys
 from datetime import date
 from importlib.resources import files
 from pathlib import Path
@@ -8,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from nordcurve.cli.deduction import print_factors
 from nordcurve.cli.flow_session import run_flow
 from nordcurve.cli.output import say, tell, tell_findings
 from nordcurve.cli.show import print_day, print_scenarios
@@ -40,6 +43,12 @@ def demo(
     sample = _copy_sample(place)
     tell("Importing the sample's parameters ...")
     import_parameters(place, load_sources([sample / "parameters.csv"]), ReadOptions())
+    tell("Computing deduction factors for bonds-invented.csv ...")
+    inputs = {name: str(sample / f"{name}-invented.csv") for name in ("bonds", "volatility")}
+    factors = run_flow(place, "deduction.deduction_flow", **inputs)
+    tell_findings(factors.findings)
+    if factors.errors:
+        raise typer.Exit(1)
     for names in _SNAPSHOTS:
         tell(f"Publishing {' and '.join(names)} ...")
         outcome = run_flow(place, "publish.publish_flow", files=[str(sample / n) for n in names])
@@ -67,6 +76,8 @@ def _print_results(home: Home, sample: Path) -> None:
     from nordcurve.store.stored_curves import find_curve
 
     store = home.store()
+    say("\nMORTGAGE BONDS: invented bonds and volatilities\n")
+    print_factors(home)
     say("\nSWEDEN: Finansinspektionen's worked example\n")
     print_day(store, _SWEDISH_DAY, "SEK")
     say("\nDENMARK: real swaps and parameters; the bond yields are approximations\n")
@@ -74,6 +85,10 @@ def _print_results(home: Home, sample: Path) -> None:
     say()
     print_scenarios(find_curve(store, _DANISH_DAY, "DKK", "with_va"))
     say(f"\nThe sample's files, and what is invented in them: {sample / 'README.md'}")
+    say(f"The day's report: {home.report_file(_DANISH_DAY)}")
     say("Try next:")
+    program = (
+        "nordcurve" if shutil.which("nordcurve") else f"{shlex.quote(sys.executable)} -m nordcurve"
+    )
     query = "SELECT reference_date, currency, simplified_va_bp, ft_factor_bp, va_bp FROM va"
-    say(f'  nordcurve sql "{query}" --home {shlex.quote(str(home.path))}')
+    say(f'  {program} sql "{query}" --home {shlex.quote(str(home.path))}')

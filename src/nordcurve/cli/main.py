@@ -19,6 +19,7 @@ from nordcurve.cli import (
     publish,
     query,
     reconcile,
+    report,
     show,
     value,
 )
@@ -36,6 +37,8 @@ _COMMANDS: dict[str, dict[str, Callable[..., Any]]] = {
     "Look before publishing": {"quotes": inputs.quotes, "preview": publish.preview},
     "Use the results": {
         "show": show.show,
+        "report": report.report,
+        "export": report.export,
         "sql": query.sql,
         "value": value.value,
         "collateral": collateral.collateral,

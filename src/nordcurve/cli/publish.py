@@ -10,9 +10,10 @@ import typer
 from nordcurve.cli import options as o
 from nordcurve.cli.flow_session import alerting, run_flow
 from nordcurve.cli.output import print_rows, say, tell, tell_findings
-from nordcurve.cli.show import KEY_MATURITIES, print_curves, print_va
+from nordcurve.cli.show import print_curves, print_va
 from nordcurve.errors import InputError
 from nordcurve.home import Home
+from nordcurve.key_maturities import KEY_MATURITIES
 
 if TYPE_CHECKING:
     from nordcurve.publication.outcome import Outcome

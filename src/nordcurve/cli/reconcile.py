@@ -7,9 +7,9 @@ import typer
 
 from nordcurve.cli import options as o
 from nordcurve.cli.output import print_rows, say, tell, tell_findings
-from nordcurve.cli.show import KEY_MATURITIES
 from nordcurve.errors import InputError
 from nordcurve.home import Home
+from nordcurve.key_maturities import KEY_MATURITIES
 
 if TYPE_CHECKING:
     from nordcurve.reconciliation.gaps import Gap

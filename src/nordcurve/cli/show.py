@@ -10,13 +10,13 @@ from nordcurve.cli import options as o
 from nordcurve.cli.output import print_rows, say, tell_findings
 from nordcurve.errors import InputError
 from nordcurve.home import Home
+from nordcurve.key_maturities import KEY_MATURITIES
 
 if TYPE_CHECKING:
     from nordcurve.maths.curve import Floats
     from nordcurve.store.reader import Store
     from nordcurve.store.stored_curves import StoredCurve
 
-KEY_MATURITIES = (1, 2, 5, 10, 15, 20, 30, 40, 60, 120)
 _VA_SOURCES = {"eiopa": "EIOPA's release in force", "given": "the parameter va_bp"}
 
 

@@ -154,7 +154,7 @@ def _print_tables(sheets: list["BalanceSheet"]) -> None:
         "key_rate_dv01": "\nKey-rate DV01: the gain when the zero rate there falls 1 bp",
         "change": "\nChange in value under each scenario",
         "traffic_light_loss": "\nTraffic-light loss: the worse rate direction plus the country"
-        " spread (an inferred rule).\nIt covers rate and spread risk only, and is no overall light.",
+        " spread (an inferred rule).\nIt covers rate and spread risk only; it is no overall light.",
     }
     for measure, lines in measures.items():
         if lines:

@@ -1,4 +1,4 @@
-"""Rebuilding a release's curves from the quotes behind it, and storing them apart from daily ones."""
+"""Rebuilding a release's curves from the quotes behind it. They are stored apart."""
 
 from dataclasses import dataclass
 from datetime import date

@@ -41,7 +41,8 @@ def record_missed_days(home: Home, moment: datetime) -> list[Finding]:
                 day,
                 "error",
                 MISSED_DEADLINE,
-                f"inbox: {day} was not wholly published by {timetable.deadline(day):%Y-%m-%d %H:%M}."
+                f"inbox: {day} was not wholly published by its deadline,"
+                f" {timetable.deadline(day):%Y-%m-%d %H:%M}."
                 " Put its quotes there or mend what `nordcurve status` lists, and run"
                 f" `nordcurve publish --date {day}`.",
                 evidence=MISSED_DEADLINE,

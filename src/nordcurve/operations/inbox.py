@@ -82,10 +82,10 @@ def take_in(home: Home) -> Inbox:
 
 
 def put_away_old_files(home: Home, older_than_days: int) -> None:
-    """Move old files that the store has a copy of to inbox/done/, so the inbox stays quick."""
+    """Move old quotes and parameters to inbox/done/ once stored, so the inbox stays quick."""
     limit = time.time() - older_than_days * _SECONDS_IN_A_DAY
     old = [path for path in inbox_files(home) if path.stat().st_mtime < limit]
-    kept = stored_hashes(home.store()) if old else set()
+    kept = stored_hashes(home.store()) - stored_hashes(home.store(), "deduction") if old else set()
     for path in old:
         try:
             digest = load_source(path).sha256

@@ -79,8 +79,8 @@ def unpublished_days(store: Store, settings: Settings, first: date, last: date) 
         )
     )
     blocked = store.rows(
-        "SELECT reference_date, unnest(regexp_extract_all(affects, '[A-Z]{3}\\.\\w+')) FROM findings"
-        f" WHERE is_open AND severity = 'error' AND {between}",
+        "SELECT reference_date, unnest(regexp_extract_all(affects, '[A-Z]{3}\\.\\w+'))"
+        f" FROM findings WHERE is_open AND severity = 'error' AND {between}",
         [first, last],
     )
 

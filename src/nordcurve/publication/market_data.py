@@ -84,7 +84,9 @@ class MarketData:
         self.days: list[date] = sorted(self._frame["reference_date"].drop_duplicates().dt.date)
 
     def days_in(self, files: set[str]) -> set[date]:
-        dates = self._frame.loc[self._frame["file"].isin(files), "reference_date"]
+        """A quote from a zip has the file `archive/member`."""
+        names = [name for name in self._frame["file"].unique() if name.partition("/")[0] in files]
+        dates = self._frame.loc[self._frame["file"].isin(names), "reference_date"]
         return set(dates.drop_duplicates().dt.date)
 
     def on(self, days: Iterable[date]) -> dict[date, DayQuotes]:

@@ -8,7 +8,7 @@ from nordcurve.errors import InputError
 _FAMILY_UNITS = {
     r"[A-Z]{3}\.(SWAP|OIS|CIBOR)": "percent",
     r"[A-Z]{3}\.BASIS\.[A-Z]{3}": "bp",
-    r"[A-Z]{3}\.REPO\.COVERED": "bp",
+    r"[A-Z]{3}\.REPO\.[A-Z]+": "bp",
     r"DK\.GOV": "percent",
 }
 _UNITS_WITHOUT_TENOR = {"DK.COVERED.YIELD": "percent", "DK.COVERED.DURATION": "years"}

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from nordcurve.key_maturities import KEY_MATURITIES
 from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Floats
 from nordcurve.publication.market_data import family_and_tenor
 from nordcurve.report.blocks import Cell, Note, Section, Table, number
@@ -12,7 +13,6 @@ from nordcurve.report.charts import Chart, Series, Tick, maturity_axis, maturity
 from nordcurve.report.day import LIABILITY_CURVES, DayCurve
 from nordcurve.scenarios import BASE
 
-KEY_MATURITIES = (1, 2, 5, 10, 15, 20, 30, 40, 60, 120)
 _RATE, _CHANGE = ".4f", "+.1f"
 # Longer than any run of Nordic bank holidays.
 _LONGEST_CLOSURE_DAYS = 6

@@ -30,12 +30,13 @@ def _select(name: str, files_of: Callable[[Table], list[str]]) -> str:
 
     def superseded(subject: str, *conditions: str) -> str:
         matches = [f"s.subject = '{subject}'", "s.superseded_run_id = t.run_id", *conditions]
-        return f"EXISTS (FROM ({rows('supersessions')}) s\n    WHERE {' AND '.join(matches)})"
+        return f"({rows('supersessions')}) s\n  ON {' AND '.join(matches)}"
 
     if name == "findings":
         mended = superseded("finding", "s.name = t.finding_id")
-        accepted = f"t.finding_id IN (SELECT finding_id FROM ({rows('acceptances')}))"
-        return f"SELECT t.*,\n  NOT ({mended}\n  OR {accepted}) AS is_open\n  FROM ({rows(name)}) t"
+        accepted = f"SELECT finding_id FROM ({rows('acceptances')})"
+        is_open = f"s.run_id IS NULL AND t.finding_id NOT IN ({accepted})"
+        return f"SELECT t.*, {is_open} AS is_open\n  FROM ({rows(name)}) t\n  LEFT JOIN {mended}"
     if name not in TABLES:
         return rows(name.removesuffix(REVISIONS))
     revised = TABLES[name].revised
@@ -43,7 +44,8 @@ def _select(name: str, files_of: Callable[[Table], list[str]]) -> str:
         return rows(name)
     same = {"reference_date": "reference_date", **revised.columns}
     retired = superseded(revised.subject, *(f's.{own} = t."{its}"' for own, its in same.items()))
-    return f"SELECT t.* FROM ({rows(name)}) t\n  WHERE NOT {retired}"
+    # Unlike NOT EXISTS, a join lets a filter on the date reach the files.
+    return f"SELECT t.* FROM ({rows(name)}) t\n  ANTI JOIN {retired}"
 
 
 def _all_rows(table: Table, files: list[str]) -> str:

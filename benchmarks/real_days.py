@@ -1,0 +1,150 @@
+"""The real days of the reference cases, and faults to seed into them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from nordcurve.calendars import add_banking_days, is_banking_day, last_banking_day_of_month
+from nordcurve.checks.check import Judge
+from nordcurve.findings import Finding, merged
+from nordcurve.parameters.book import Entry, ParameterBook
+from nordcurve.publication.block import Block
+from nordcurve.publication.market_data import MarketData
+from nordcurve.publication.request import Request
+from nordcurve.publication.validation import validate_inputs
+from nordcurve.quotes import read_quotes
+from nordcurve.settings import Settings
+from nordcurve.tables import load_source
+
+CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
+_AREAS = {"Euro": "EUR", "Sweden": "SEK", "Norway": "NOK"}
+_SETTINGS = Settings()
+_BOOK = ParameterBook(
+    Entry(currency, name, date.min, 10.0, "invented")
+    for currency in _AREAS.values()
+    for name in ("cra_bp", "va_bp")
+)
+
+
+def real_swaps(cases: Path) -> dict[str, pd.DataFrame]:
+    """Each source's swaps: `reference_date`, `instrument`, `value` in percent, and `tenor`."""
+    files = {
+        "2016, daily": "denmark/daily-2016-quotes.csv",
+        "month-ends": "denmark/month-end-quotes.csv",
+        "vendor file": "vendor-files/06_excel_eur_swaps_wide.xlsx",
+    }
+    sets = {}
+    for name, file in files.items():
+        frame = read_quotes([load_source(cases / file)]).frame
+        swaps = frame[frame["instrument"].str.startswith("EUR.SWAP")]
+        sets[name] = swaps.assign(
+            reference_date=swaps["reference_date"].dt.date,
+            tenor=swaps["instrument"].str.extract(r"(\d+)Y")[0].astype(float),
+        )[["reference_date", "instrument", "value", "tenor"]]
+    vendor = sets["vendor file"]
+    counts = vendor.groupby("reference_date")["tenor"].transform("size")
+    sets["vendor file"] = vendor[(counts >= 14) & vendor["reference_date"].map(is_banking_day)]
+    curves = pd.read_parquet(cases / "eiopa" / "curves.parquet")
+    for area, currency in _AREAS.items():
+        calendar = _SETTINGS.calendar(currency)
+        rows = [
+            (
+                last_banking_day_of_month(c.reference_date, calendar),
+                f"{currency}.SWAP.{t:g}Y",
+                100 * q,
+                t,
+            )
+            for c in curves[curves["country"] == area].itertuples()
+            for t, q in zip(c.tenors, c.quotes, strict=True)
+        ]
+        sets[f"EIOPA {currency}"] = pd.DataFrame(rows, columns=vendor.columns)
+    return sets
+
+
+def validated(swaps: pd.DataFrame, judge: Judge) -> Block:
+    """The checks' verdict on each day. A column `file` splits the quotes into several files."""
+    frame = swaps.assign(
+        reference_date=pd.to_datetime(swaps["reference_date"]),
+        unit="percent",
+        ticker=swaps["instrument"],
+        file=swaps.get("file", "history.csv"),
+        row=0,
+    ).reset_index(drop=True)
+    market = MarketData(replace(read_quotes([]), frame=frame))
+    settings = Settings(curves=(f"{swaps['instrument'].iloc[0][:3]}.basic",))
+    block = Block(market.days, Request(backfill=True), settings, _BOOK)
+    block.quotes = market.on(market.days)
+    validate_inputs(block, judge)
+    block.findings = merged(block.findings)
+    return block
+
+
+def used_swaps(block: Block) -> pd.DataFrame:
+    rows = [
+        (recipe.day, quote.instrument, quote.value, tenor)
+        for recipe in block.recipes
+        for tenor, quote in recipe.ladders[0].by_tenor.items()
+    ]
+    return pd.DataFrame(rows, columns=["reference_date", "instrument", "value", "tenor"])
+
+
+def refused_days(findings: list[Finding]) -> set[date | None]:
+    return {finding.reference_date for finding in findings if finding.severity == "error"}
+
+
+# A day's quotes, and the position of the one to spoil.
+Fault = Callable[[pd.DataFrame, int], pd.DataFrame]
+
+
+def _one(change: Callable[[float], float]) -> Fault:
+    def fault(day: pd.DataFrame, at: int) -> pd.DataFrame:
+        values = day["value"].to_numpy(copy=True)
+        values[at] = change(values[at])
+        return day.assign(value=values)
+
+    return fault
+
+
+def off_by(bp: float) -> Fault:
+    return _one(lambda value: value + bp / 100)
+
+
+def _yesterday(day: pd.DataFrame, at: int) -> pd.DataFrame:
+    dates = day["reference_date"].to_numpy(copy=True)
+    dates[at] = add_banking_days(dates[at], -1)
+    return day.assign(reference_date=dates)
+
+
+FAULTS: dict[str, Fault] = {
+    "a tenor times ten": _one(lambda value: 10 * value),
+    "a lost sign": _one(lambda value: -value),
+    "decimals for percent": lambda day, _: day.assign(value=day["value"] / 100),
+    "basis points for percent": lambda day, _: day.assign(value=day["value"] * 100),
+    "no last liquid point": lambda day, _: day.iloc[:-1],
+    "a third of the tenors missing": lambda day, _: day.iloc[-(-len(day) // 3) :],
+    "two values for one instrument": lambda day, at: pd.concat(
+        [day, off_by(1)(day, at).iloc[[at]]]
+    ),
+    "yesterday's date on one quote": _yesterday,
+}
+
+
+def seeded(swaps: pd.DataFrame, fault: Fault, days: set[date], seed: int = 1) -> pd.DataFrame:
+    """Each day as a snapshot of its own, with the fault at a random tenor on the given days.
+
+    `error_bp` is the size of the fault, on the rows of a day where one value was changed.
+    """
+    random, parts = np.random.default_rng(seed), []
+    for day, quotes in swaps.groupby("reference_date"):
+        spoilt = fault(quotes, int(random.integers(len(quotes)))) if day in days else quotes
+        error_bp = (
+            100 * (spoilt["value"] - quotes["value"]).abs().max()
+            if len(spoilt) == len(quotes)
+            else 0
+        )
+        parts.append(spoilt.assign(file=f"{day}.csv", day=day, error_bp=error_bp))
+    return pd.concat(parts)

@@ -1,0 +1,50 @@
+"""Valuing a million cash flows under all scenarios, beside reading their file."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import Targets, best_seconds, nordcurve
+from nordcurve.home import Home
+from nordcurve.store.stored_curves import find_curve
+from nordcurve.tables import ReadOptions, load_source
+from nordcurve.valuation.balance_sheet import value_balance_sheet
+from nordcurve.valuation.cash_flows import SIDES, by_side, read_cash_flows
+
+COUNT = 1_000_000
+
+
+def main(folder: Path) -> int:
+    nordcurve("demo", "--home", folder)
+    store, file, random = Home(folder).store(), folder / "flows.csv", np.random.default_rng(1)
+    columns = {
+        "time_years": random.uniform(0, 100, COUNT).round(6),
+        "side": random.choice(SIDES, COUNT),
+    }
+    pd.DataFrame({**columns, "amount": random.uniform(0, 1e6, COUNT).round(2)}).to_csv(
+        file, index=False
+    )
+    records = read_cash_flows(load_source(file), ReadOptions())
+
+    def value() -> None:
+        curve = find_curve(store, None, "DKK", "with_va")
+        value_balance_sheet(store, curve, by_side(records, file.name, curve.day))
+
+    valuing, targets = best_seconds(value), Targets()
+    readers = {
+        "nordcurve": lambda: read_cash_flows(load_source(file), ReadOptions()),
+        "pandas": lambda: pd.read_csv(file),
+    }
+    for name, read in readers.items():
+        reading = best_seconds(read)
+        what = f"valuing ({valuing:.2f} s) over reading with {name} ({reading:.2f} s)"
+        targets.judge(what, valuing / reading, most=2)
+    return targets.missed
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        sys.exit(main(Path(scratch)))

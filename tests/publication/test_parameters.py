@@ -1,0 +1,114 @@
+from datetime import date
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from nordcurve.errors import InputError
+from nordcurve.parameters.book import Entry, ParameterBook
+from tests.support import SAMPLE, configure, import_files, import_rows
+
+DAYS = st.dates(date(2016, 1, 1), date(2030, 1, 1))
+ENTRIES = st.builds(
+    Entry,
+    st.just("DKK"),
+    st.sampled_from(["ufr_pct", "cra_bp"]),
+    DAYS,
+    st.floats(1, 5),
+    st.just("a file"),
+    st.none() | DAYS,
+)
+
+
+@given(st.lists(ENTRIES, max_size=8), DAYS, st.sampled_from(["ufr_pct", "cra_bp"]))
+def test_what_comes_later_changes_no_earlier_day(entries, day, parameter):
+    known = [entry for entry in entries if entry.valid_from <= day]
+    assert ParameterBook(entries).on(day, "DKK", parameter) == ParameterBook(known).on(
+        day, "DKK", parameter
+    )
+
+
+def test_the_ufr_follows_the_curves_year_and_not_the_release():
+    december = Entry("DKK", "ufr_pct", date(2018, 1, 8), 4.2, "a release", date(2017, 12, 31))
+    book = ParameterBook([december])
+    assert [book.on(date(y, 1, 10), "DKK", "ufr_pct").value for y in (2017, 2018, 2019)] == [
+        4.2,
+        4.05,
+        3.9,
+    ]
+
+
+def test_a_later_import_corrects_and_a_keyed_set_is_replaced_whole(home):
+    import_rows(
+        home,
+        "2026-01-01,EUR,cra_bp,10",
+        *(f"2026-02-01,EUR,liquid_tenor,1,{t}" for t in (1, 5, 20)),
+    )
+    import_rows(
+        home, "2026-01-01,EUR,cra_bp,12", *(f"2026-02-01,EUR,liquid_tenor,1,{t}" for t in (2, 20))
+    )
+    book = ParameterBook.of(home.store())
+    assert book.on(date(2026, 3, 1), "EUR", "cra_bp").value == 12
+    assert list(book.on(date(2026, 3, 1), "EUR", "liquid_tenor").value) == [2, 20]
+
+
+def test_the_same_import_again_adds_no_run(sample_home):
+    before = sample_home.store().folders
+    assert "nothing changed" in import_files(sample_home, SAMPLE / "parameters.csv").lines[0]
+    assert sample_home.store().folders == before
+
+
+def test_an_import_names_the_published_days_that_it_would_change(demo_home):
+    (notice,) = import_rows(demo_home, "2026-01-02,DKK,cra_bp,12").notices
+    assert "1 day(s) from 2026-01-30" in notice
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("2026-01-01,DKK,ufr_pct,0.033", "row 3: ufr_pct cannot be 0.033"),
+        ("2026-01-01,DKK,va_bp,0.0017", "va_bp cannot be"),
+        ("2026-01-01,DKK,cra,10", "Did you mean cra_bp"),
+        ("2026-01-01,kroner,cra_bp,10", "no currency code"),
+        ("2026-01-01,DKK,gov_ltas_pct,0.1", "needs a maturity"),
+        ("2026-01-01,DKK,va_bp,10,5", "has no maturity"),
+        ("2026-01-01,EUR,cra_bp,11", "11 here and 10 in row 2"),
+    ],
+)
+def test_a_faulty_table_is_refused_whole(home, row, words):
+    with pytest.raises(InputError, match=words):
+        import_rows(home, "2026-01-01,EUR,cra_bp,10", row)
+    assert home.store().rows("FROM parameters") == []
+
+
+def test_a_danish_table_reads_like_a_clean_one(home, tmp_path):
+    file = tmp_path / "parametre.csv"
+    file.write_text("Valid_From;Currency;Parameter;Value\n15-01-2027;dkk;UFR_pct;3,3 %\n", "utf-16")
+    import_files(home, file)
+    assert (
+        ParameterBook.of(home.store()).on(date(2027, 1, 15), "DKK", "ufr_pct").origin
+        == "file parametre.csv"
+    )
+
+
+def test_quotes_are_sent_to_publish(cli):
+    result = cli("import", SAMPLE / "quotes-2026-01-30.csv")
+    assert (result.code, "nordcurve publish" in result.err) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("curvs = []", "curvs: there is no such setting"),
+        ('curves = ["with_va"]', "as DKK.with_va"),
+        ("[scenarios.red_up]\nabsolute_bp = 1", "is built in"),
+        ("[scenarios.x]\nyears = [1, 2]\nabsolute_bp = [1]", "one shock for each"),
+        ("[scenarios.x]\nyears = [1]", "give absolute_bp"),
+        ('[alerts]\nurls = "json://hunter2"', "alerts.urls"),
+        ("[alerts", "not valid TOML"),
+    ],
+)
+def test_a_faulty_setting_is_named(home, cli, text, words):
+    configure(home, text)
+    result = cli("preview", SAMPLE / "quotes-2026-01-30.csv")
+    assert (result.code, words in result.err, "hunter2" in result.err) == (1, True, False)

@@ -1,0 +1,91 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import nordcurve
+from tests.support import SAMPLE
+
+ROOT = Path(__file__).parents[1]
+FOLDERS = ("flows", "tasks", "expectations", "deployments")
+# A layer may import itself and those after it. All other modules are the library.
+LAYERS = ("cli", "deployments", "flows", "tasks", "expectations", "library", "maths", "errors")
+ENTRY_POINTS = {"__main__.py": "cli"}
+HEAVY = {"prefect", "great_expectations"}
+
+
+def layer_of(part):
+    return part if part in LAYERS else "library"
+
+
+def modules():
+    library = ROOT / "src" / "nordcurve"
+    for path in library.rglob("*.py"):
+        part = path.relative_to(library).parts[0]
+        yield path, ENTRY_POINTS.get(part) or layer_of(part.removesuffix(".py"))
+    yield from ((path, folder) for folder in FOLDERS for path in (ROOT / folder).glob("*.py"))
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_imports_point_one_way():
+    wrong = [
+        (path.name, name)
+        for path, layer in modules()
+        for name in imports(path)
+        if name.startswith("nordcurve.")
+        and LAYERS.index(layer_of(name.split(".")[1])) < LAYERS.index(layer)
+    ]
+    assert wrong == []
+
+
+def test_the_mathematics_knows_no_files_pandas_or_prefect():
+    allowed = {"nordcurve", "numpy", "scipy", "abc", "collections", "dataclasses", "typing"}
+    allowed |= {"datetime", "functools", "itertools", "math"}
+    used = {n.split(".")[0] for path, layer in modules() if layer == "maths" for n in imports(path)}
+    assert used <= allowed
+
+
+def test_the_library_leaves_prefect_and_great_expectations_to_the_layers_above():
+    users = {
+        path.name
+        for path, layer in modules()
+        if layer == "library" and HEAVY & {name.split(".")[0] for name in imports(path)}
+    }
+    # It imports Prefect only in the server's own process.
+    assert users == {"prefect_server.py"}
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["--help"],
+        ["sql", "FROM va"],
+        ["show"],
+        ["quotes", SAMPLE / "quotes-2026-01-30.csv"],
+        ["preview", SAMPLE / "quotes-2026-01-30.csv"],
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_quick_commands_load_neither_heavy_library(demo_home, monkeypatch, arguments):
+    monkeypatch.setenv("NORDCURVE_HOME", str(demo_home.path))
+    command = [sys.executable, "-X", "importtime", "-m", "nordcurve", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not HEAVY & loaded
+
+
+def test_the_public_names_stay():
+    promised = {"Curve", "InputError", "open_home", "smith_wilson"}
+    promised |= {"solvency_2027_curve", "stressed_curve", "swedish_curve"}
+    assert promised <= set(nordcurve.__all__)
+    assert all(callable(getattr(nordcurve, name)) for name in nordcurve.__all__)
