@@ -4,7 +4,7 @@ import sys
 from functools import partial
 
 import numpy as np
-from solvency2_data import smith_wilson as their_smith_wilson
+from solvency2_data.smith_wilson import smith_wilson as their_smith_wilson
 
 import nordcurve
 from benchmarks.measure import Targets, best_seconds
@@ -26,7 +26,7 @@ def main() -> int:
 
     def theirs() -> list[np.ndarray]:
         quotes = (dict(zip(tenors, row, strict=True)) for row in rates[:THEIR_CURVES])
-        return [their_smith_wilson.smith_wilson("Zero", tenors, q, 1, 0, UFR) for q in quotes]
+        return [their_smith_wilson("Zero", tenors, q, 1, 0, UFR) for q in quotes]
 
     expected = np.array(theirs())[:, 1:121]
     gap = np.abs(ours(rates[:THEIR_CURVES], 0).zero_rates(np.arange(1, 121)) - expected).max()

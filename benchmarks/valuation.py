@@ -34,14 +34,11 @@ def main(folder: Path) -> int:
         value_balance_sheet(store, curve, by_side(records, file.name, curve.day))
 
     valuing, targets = best_seconds(value), Targets()
-    readers = {
-        "nordcurve": lambda: read_cash_flows(load_source(file), ReadOptions()),
-        "pandas": lambda: pd.read_csv(file),
-    }
-    for name, read in readers.items():
-        reading = best_seconds(read)
-        what = f"valuing ({valuing:.2f} s) over reading with {name} ({reading:.2f} s)"
-        targets.judge(what, valuing / reading, most=2)
+    reading = best_seconds(lambda: read_cash_flows(load_source(file), ReadOptions()))
+    targets.judge(
+        f"valuing ({valuing:.2f} s) over reading ({reading:.2f} s)", valuing / reading, most=2
+    )
+    print(f"pandas reads it unchecked in {best_seconds(lambda: pd.read_csv(file)):.2f} s.")
     return targets.missed
 
 

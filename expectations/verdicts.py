@@ -4,7 +4,6 @@ import json
 import threading
 
 import great_expectations as gx
-import numpy as np
 from great_expectations.core import ExpectationSuiteValidationResult
 from great_expectations.data_context.types.base import (
     DataContextConfig,
@@ -35,14 +34,14 @@ class GreatExpectationsJudge:
         if examination.measurements.empty:
             return []
         result = _validate(examination)
-        failed: dict[int, set[int]] = {}
+        failed: dict[int, list[int]] = {}
         for verdict in result.results:
             rows = verdict.result.get("unexpected_index_list") or []
             counts = verdict.result.get("element_count"), verdict.result.get("unexpected_count")
             config = verdict.expectation_config
             if config is None or counts != (len(examination.measurements), len(rows)):
                 raise RuntimeError(f"Great Expectations gave no verdict on every row: {verdict}")
-            failed.setdefault(config.meta["position"], set()).update(rows)
+            failed[config.meta["position"]] = rows
         self.results.append(json.dumps(result.to_json_dict(), default=str))
         return [
             finding
@@ -52,8 +51,6 @@ class GreatExpectationsJudge:
 
 
 def _validate(examination: Examination) -> ExpectationSuiteValidationResult:
-    columns = list({check.column: None for check in examination.checks})
-    measured = examination.measurements[columns].astype(float).reset_index(drop=True)
     config = DataContextConfig(
         store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
         progress_bars=ProgressBarsConfig(globally=False),
@@ -62,7 +59,6 @@ def _validate(examination: Examination) -> ExpectationSuiteValidationResult:
     with _ONE_AT_A_TIME:
         context = gx.get_context(project_config=config, mode="ephemeral")
         asset = context.data_sources.add_pandas("nordcurve").add_dataframe_asset(examination.name)
-        batch = asset.add_batch_definition_whole_dataframe("days").get_batch(
-            {"dataframe": measured.replace([np.inf, -np.inf], np.nan)}
-        )
-        return batch.validate(build_suite(examination), result_format=_RESULT_FORMAT)
+        suite, measured = build_suite(examination)
+        days = asset.add_batch_definition_whole_dataframe("days")
+        return days.get_batch({"dataframe": measured}).validate(suite, result_format=_RESULT_FORMAT)

@@ -12,7 +12,7 @@ from unittest import mock
 
 import pandas as pd
 
-from nordcurve.cli.main import main
+from nordcurve.cli.main import run
 from nordcurve.named_files import load_sources
 from nordcurve.parameters.importing import import_parameters
 from nordcurve.publication.block import blocks_of
@@ -39,7 +39,7 @@ def run_command(home, *arguments):
         redirect_stderr(err),
     ):
         try:
-            main(list(map(str, arguments)))
+            run(list(map(str, arguments)))
         except SystemExit as stop:
             code = stop.code
     assert "unexpected fault" not in err.getvalue(), err.getvalue()

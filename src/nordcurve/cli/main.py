@@ -1,5 +1,6 @@
 """The `nordcurve` command. Each command loads its heavy libraries only when it runs."""
 
+import gc
 import logging
 import os
 import sys
@@ -92,7 +93,16 @@ class _ToStandardError(logging.Handler):
         tell(record.getMessage())
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
+def main() -> None:
+    # Collecting garbage while libraries load, and again on exit, costs a fifth of a quick command.
+    gc.set_threshold(100_000)
+    try:
+        run(sys.argv[1:])
+    finally:
+        gc.freeze()
+
+
+def run(arguments: Sequence[str]) -> None:
     log = logging.getLogger("nordcurve")
     log.handlers, log.propagate = [_ToStandardError()], False
     log.setLevel(logging.INFO)

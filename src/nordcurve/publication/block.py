@@ -17,7 +17,7 @@ from nordcurve.store.findings_log import accepted_reasons
 from nordcurve.store.reader import Store
 
 # Large enough that a task's overhead is small, and small enough to bound memory.
-DAYS_IN_A_BLOCK = 400
+DAYS_IN_A_BLOCK = 640
 
 
 @dataclass

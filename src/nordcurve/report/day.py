@@ -133,25 +133,23 @@ def load_day(store: Store, day: date) -> Day:
 
 
 def _curves(store: Store, day: date) -> Curves:
-    """`calibrations` and `scenarios` name each curve's run, which spares a scan of `curves`."""
-    revisions = store.rows(
-        "SELECT currency, curve, scenario, run_id, list(zero_rate ORDER BY maturity_years),"
+    rows = store.rows(
+        "SELECT currency, curve, scenario, list(zero_rate ORDER BY maturity_years),"
         " list(forward_rate ORDER BY maturity_years), list(discount_factor ORDER BY maturity_years)"
-        " FROM curves_revisions WHERE reference_date = ? GROUP BY ALL",
+        " FROM curves WHERE reference_date = ? GROUP BY ALL",
         [day],
     )
-    points = {row[:4]: np.array(row[4:]) for row in revisions}
+    points = {row[:3]: np.array(row[3:]) for row in rows}
     shocks = store.records("FROM scenarios WHERE reference_date = ? ORDER BY scenario", [day])
     curves: Curves = {}
     query = f"FROM {MARKED_CALIBRATIONS} WHERE reference_date = ? ORDER BY currency, curve"
     for row in store.records(query, [day]):
         key = row["currency"], row["curve"]
         own = {s["scenario"]: s for s in shocks if (s["currency"], s["curve"]) == key}
-        zero_rates, forward_rates, discount_factors = points[*key, BASE, row["run_id"]]
+        zero_rates, forward_rates, discount_factors = points[*key, BASE]
         curves.setdefault(key[0], {})[key[1]] = DayCurve(
             row,
-            {BASE: zero_rates}
-            | {name: points[*key, name, s["run_id"]][0] for name, s in own.items()},
+            {BASE: zero_rates} | {name: points[*key, name][0] for name in own},
             {name: json.loads(shock["definition"]) for name, shock in own.items()},
             forward_rates,
             discount_factors,

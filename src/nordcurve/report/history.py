@@ -39,12 +39,12 @@ def load_histories(store: Store, last: date, main_curves: dict[str, str]) -> dic
     )
     named = " OR ".join(["(currency = ? AND curve = ?)"] * len(main_curves))
     rows = store.rows(
-        f"WITH points AS (SELECT reference_date, currency, curve, run_id, [{rates}] AS rates"
-        f" FROM curves_revisions WHERE scenario = '{BASE}' AND reference_date <= ?"
+        f"WITH points AS (SELECT reference_date, currency, curve, [{rates}] AS rates"
+        f" FROM curves WHERE scenario = '{BASE}' AND reference_date <= ?"
         f" AND maturity_years IN {HISTORY_MATURITIES} AND ({named}) GROUP BY ALL)"
         " SELECT currency, reference_date, rates, va.va_bp, ft_factor_bp,"
         " [provisional, quotes_date != reference_date, restatement_reason IS NOT NULL]"
-        f" FROM points JOIN {MARKED_CALIBRATIONS} c USING (reference_date, currency, curve, run_id)"
+        f" FROM points JOIN {MARKED_CALIBRATIONS} c USING (reference_date, currency, curve)"
         " LEFT JOIN va USING (reference_date, currency, curve) ORDER BY currency, reference_date",
         [last, *(part for pair in main_curves.items() for part in pair)],
     )

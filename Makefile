@@ -1,0 +1,37 @@
+# Each target sets up what it needs, in .venv. PYTHON must be 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo test lint benchmark
+
+demo: .venv/installed
+	@$(BIN)/nordcurve demo --home nordcurve-demo
+
+test: .venv/installed-test
+	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# mypy follows the mapped folders only in an installed tree, so it checks the wheel's.
+lint: .venv/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build dist
+	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .
+	$(BIN)/python -m zipfile -e dist/*.whl build/wheel
+	cd build/wheel && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache nordcurve
+
+benchmark: .venv/installed-test .venv/installed-benchmark
+	@status=0; for name in kernel commands valuation reading deduction collateral backfill; do \
+		echo "== $$name"; $(BIN)/python -m benchmarks.$$name || status=1; done; exit $$status
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "nordcurve needs Python 3.11 or later: make PYTHON=python3.12 ...")'
+	@$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing nordcurve and its libraries in .venv: a minute or two ..."
+	@$(INSTALL) -e . && touch $@
+
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing nordcurve[$*] in .venv: up to a few minutes ..."
+	@$(INSTALL) -e '.[$*]' && touch $@ .venv/installed

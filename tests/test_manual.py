@@ -1,0 +1,106 @@
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import openpyxl
+import pytest
+import typer
+
+from nordcurve.cli.main import app
+from nordcurve.home import Home
+from nordcurve.settings import Settings, load_settings
+from tests.support import sample_quotes
+
+ROOT = Path(__file__).parents[1]
+PAGES = sorted((ROOT / "docs").glob("*.md"))
+COMMANDS = typer.main.get_command(app).commands
+
+
+def blocks(page, *languages):
+    found = re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"))
+    return [(language, code) for language, code in found if language in languages]
+
+
+def run_block(language, code, folder, **variables):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
+    environment = os.environ | {"PATH": path} | variables
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, f"{code}\n{done.stderr}"
+    assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "sh", "python")], ids=lambda p: p.stem
+)
+def test_the_examples_run(page, demo_run, tmp_path):
+    shutil.copytree(demo_run[0].path, tmp_path / "nordcurve-demo")
+    for language, code in blocks(page, "sh", "python"):
+        run_block(language, code, tmp_path, NORDCURVE_HOME="nordcurve-demo")
+
+
+def test_the_readmes_three_commands_end_in_excel(cases, tmp_path, prefect_server):
+    shutil.copy(cases / "eiopa" / "releases" / "EIOPA_RFR_20251231.zip", tmp_path)
+    swaps = {ticker: float(value) for ticker, value in sample_quotes().items() if "EUSA" in ticker}
+    export = openpyxl.Workbook()
+    for row in (
+        [None, *swaps],
+        ["Dates", *["PX_LAST"] * len(swaps)],
+        ["2026-01-30", *swaps.values()],
+    ):
+        export.active.append(row)
+    export.save(tmp_path / "bloomberg.xlsx")
+    make, commands = blocks(ROOT / "README.md", "sh")
+    assert re.findall(r"(?m)^make \w+", make[1]) == ["make demo", "make test"]
+    run_block(*commands, tmp_path)
+    sheet = openpyxl.load_workbook(tmp_path / "curves.xlsx")["RFR med VA"]
+    assert sheet["B2"].value == pytest.approx(2.1726 - 0.11 + 0.18)
+
+
+def test_the_settings_in_the_manual_and_the_template_load(tmp_path):
+    template = Home(tmp_path).settings_file.read_text()
+    texts = [code for page in PAGES for _, code in blocks(page, "toml")]
+    for text in [re.sub(r"(?m)^# (\[|\w+ = )", r"\1", template), *texts]:
+        (tmp_path / "one.toml").write_text(text, encoding="utf-8")
+        assert load_settings(tmp_path / "one.toml") != Settings()
+
+
+def test_the_generated_pages_are_current():
+    for path, text in runpy.run_path(ROOT / "docs" / "generate.py")["pages"]().items():
+        assert path.read_text(encoding="utf-8") == text, "run python docs/generate.py"
+
+
+def test_every_setting_and_command_is_in_the_manual():
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    tables = Settings().model_dump(exclude={"collateral"})
+    names = [name for table in tables.values() if isinstance(table, dict) for name in table]
+    assert [name for name in (*tables, *names) if name not in manual] == []
+    assert [name for name in COMMANDS if f"nordcurve {name}" not in manual] == []
+
+
+def test_links_lead_somewhere():
+    for page in (ROOT / "README.md", *PAGES):
+        for file, anchor in re.findall(
+            r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+        ):
+            target = page.parent / file if file else page
+            assert target.exists(), (page.name, file)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+                assert anchor in [h.lower().replace(" ", "-") for h in headings], (
+                    page.name,
+                    anchor,
+                )
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_help_has_an_example_with_real_flags(cli, name):
+    example = re.search(rf"Example.*?(nordcurve {name}\b[^`\n]*)", COMMANDS[name].help, re.S)[1]
+    flags = {flag for parameter in COMMANDS[name].params for flag in parameter.opts}
+    assert set(re.findall(r"--[a-z-]+", example)) <= flags
+    assert "--home" in flags
+    assert "Example" in cli(name, "--help").out
