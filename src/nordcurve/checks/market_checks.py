@@ -1,6 +1,5 @@
 """Checks of sound quotes against other sound ones: the previous day's, and the euro swaps."""
 
-from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -60,7 +59,7 @@ def _moves(ladder: Ladder, before: Family, limits: CheckSettings) -> dict[str, o
     }
 
 
-def _spreads(ladder: Ladder, swaps: Family | None, limits: CheckSettings) -> Mapping[str, object]:
+def _spreads(ladder: Ladder, swaps: Family | None, limits: CheckSettings) -> dict[str, object]:
     """How far a Danish yield's spread over the swaps lies outside its range."""
     ranges = {
         GOVERNMENT: limits.government_spread_range_bp,

@@ -11,31 +11,42 @@ class DeductionSettings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     strike_pct: float = Field(
-        102.0, ge=50, le=200, description="Price at which borrowers call, per 100 of principal."
+        default=102.0,
+        ge=50,
+        le=200,
+        description="Price at which borrowers call, per 100 of principal.",
     )
     exercise_years: float = Field(
-        1.0, gt=0, le=30, description="The one time at which borrowers may call."
+        default=1.0, gt=0, le=30, description="The one time at which borrowers may call."
     )
     implied_spread: bool = Field(
-        False, description="Add to the government rate the spread that reprices each bond."
+        default=False, description="Add to the government rate the spread that reprices each bond."
     )
-    min_price: float = Field(20.0, gt=0, description="A lower clean price is refused.")
-    max_price: float = Field(200.0, gt=0, description="A higher clean price is refused.")
+    min_price: float = Field(default=20.0, gt=0, description="A lower clean price is refused.")
+    max_price: float = Field(default=200.0, gt=0, description="A higher clean price is refused.")
     min_volatility_pct: float = Field(
-        0.25, gt=0, description="A table with no volatility this high is refused as fractions."
+        default=0.25,
+        gt=0,
+        description="A table with no volatility this high is refused as fractions.",
     )
-    max_volatility_pct: float = Field(30.0, gt=0, description="A higher volatility is refused.")
+    max_volatility_pct: float = Field(
+        default=30.0, gt=0, description="A higher volatility is refused."
+    )
     max_spread_bp: float = Field(
-        500.0,
+        default=500.0,
         gt=0,
         le=5000,
         description="How far from the government rate a spread is sought, and a yield is usual.",
     )
     max_yield_gap_bp: float = Field(
-        25.0, gt=0, description="A stated yield further from that of the price gives a warning."
+        default=25.0,
+        gt=0,
+        description="A stated yield further from that of the price gives a warning.",
     )
     max_duration_gap_pct: float = Field(
-        10.0, gt=0, description="A stated duration further from the computed one gives a warning."
+        default=10.0,
+        gt=0,
+        description="A stated duration further from the computed one gives a warning.",
     )
 
     @model_validator(mode="after")

@@ -71,7 +71,7 @@ class SmithWilsonCurve(Curve):
         weights = np.exp(np.log1p(self.ufr) * self.times_years) * self.qb
         if frequency:
             _, cash_flows = swap_cash_flows(self.times_years, par_rates, frequency)
-            weights = np.linalg.solve(cash_flows, weights)
+            weights = np.linalg.solve(cash_flows, weights).astype(float)
         return np.abs(weights) > _UNUSED_WEIGHT * max(1.0, np.abs(weights).max())
 
 

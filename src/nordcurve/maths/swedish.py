@@ -14,11 +14,12 @@ class SwedishCurve(LogLinearCurve):
 
     def __init__(self, tenors: Floats, rates: Floats, ufr: ArrayLike, t1: float, t2: float) -> None:
         years = MATURITIES_YEARS
-        self.tenors, self.rates, self.ufr, self.t1, self.t2 = tenors, rates, ufr, t1, t2
+        self.tenors, self.rates, self.t1, self.t2 = tenors, rates, t1, t2
+        self.ufr: Floats = np.asarray(ufr, dtype=float)
         self.market = bootstrap(tenors, rates, frequency=1)
         self.market_forwards = self.market.forward_rates(years)
         self.ufr_weights: Floats = np.clip((years - t1) / (t2 - t1 + 1), 0, 1)
-        ufrs = np.asarray(ufr, dtype=float)[..., None]
+        ufrs = self.ufr[..., None]
         blended = (1 - self.ufr_weights) * self.market_forwards + self.ufr_weights * ufrs
         super().__init__(years, -np.cumsum(np.log1p(blended), axis=-1))
 

@@ -112,9 +112,8 @@ class _DayPlan:
         }
         if len(closed) == len(wanted) and not self.block.request.backfill:
             return wanted
-        for calendar in set(closed.values()) if wanted else {"Denmark"}:
-            if not is_banking_day(self.day, calendar):
-                self.block.notice(self.day, f"Skipped what is not a banking day in {calendar}")
+        for name in set(closed.values()) if wanted or is_banking_day(self.day) else {"Denmark"}:
+            self.block.notice(self.day, f"Skipped what is not a banking day in {name}")
         return [recipe for recipe in wanted if recipe.name not in closed]
 
     def _with_parameters(self, recipes: list[Recipe]) -> list[Recipe]:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 from nordcurve.store.schema import Table
 
 # A frame, columns by name, or records. A column that may be empty can be left out.
-Rows = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
+Rows: TypeAlias = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 # About a week of curves, so that a query for one date decodes little else.
 ROW_GROUP_ROWS = 32_768
