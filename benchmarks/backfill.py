@@ -11,13 +11,13 @@ from benchmarks import synthetic
 from benchmarks.commands import own_prefect
 from benchmarks.measure import Cost, Targets, best_seconds, nordcurve
 from nordcurve.home import Home
-from nordcurve.named_files import load_sources
 from nordcurve.publication.block import blocks_of
 from nordcurve.publication.market_data import read_market_data
 from nordcurve.publication.preview import compute_plainly
 from nordcurve.publication.request import Request
 from nordcurve.publication.storing import Publisher
 from nordcurve.store.writer import writing
+from nordcurve.tables import load_sources
 
 QUERY = f"SELECT * FROM curves WHERE reference_date = '{synthetic.LAST_DAY}' AND scenario = 'base'"
 MOST_MB = 2_000

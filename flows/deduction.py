@@ -9,7 +9,6 @@ from nordcurve.calendars import copenhagen_time
 from nordcurve.deduction.calculation import Calculation
 from nordcurve.flows.common import FLOW_OPTIONS, ending
 from nordcurve.home import Home
-from nordcurve.publication.request import read_options
 from nordcurve.store.writer import writing
 from nordcurve.tables import ReadOptions, Source, load_source
 from nordcurve.tasks import deduction as steps
@@ -33,7 +32,7 @@ def deduction_flow(
     if implied_spread:
         settings = settings.model_copy(update={"implied_spread": True})
     sources = [load_source(bonds), load_source(volatility)]
-    reading = read_options(place.settings, options)
+    reading = place.settings.input.read_options(options)
     return _publish(place, Calculation(settings), sources, reading, restate)
 
 
@@ -43,7 +42,7 @@ def quarterly_deduction(home: str) -> Any:
     place = Home(home)
     if not steps.is_in_use(place):
         return None
-    reading = read_options(place.settings)
+    reading = place.settings.input.read_options()
     sources, findings = steps.look_in_inbox(place, reading, copenhagen_time().date())
     return _publish(place, Calculation(place.settings.deduction, findings), sources, reading, None)
 

@@ -10,7 +10,6 @@ from nordcurve.eiopa.release import is_release_file
 from nordcurve.flows.common import FLOW_OPTIONS, ending
 from nordcurve.flows.eiopa_history import rebuild_releases
 from nordcurve.home import Home
-from nordcurve.named_files import load_sources
 from nordcurve.operations.inbox import Inbox, take_in
 from nordcurve.operations.progress import report_progress
 from nordcurve.publication.block import Block, blocks_of
@@ -21,7 +20,7 @@ from nordcurve.publication.selection import about_the_files, requested_days
 from nordcurve.publication.storing import Publisher
 from nordcurve.settings import VaSource
 from nordcurve.store.writer import writing
-from nordcurve.tables import ReadOptions
+from nordcurve.tables import ReadOptions, load_sources
 from nordcurve.tasks import publication as steps
 from nordcurve.tasks.common import announce
 from nordcurve.tasks.report import write_daily_report
@@ -55,7 +54,9 @@ def publish_flow(
     options: ReadOptions | None = None,
 ) -> Any:
     """Publish one banking day: the files' latest without `day`, and the inbox without files."""
-    request = Request(False, day, None, None, day, va, restate, allow_future, options)
+    request = Request(
+        day=day, undated=day, va=va, restate=restate, allow_future=allow_future, options=options
+    )
     return _publish_files(Home(home), files, request, compute_here)
 
 
@@ -72,7 +73,15 @@ def backfill_flow(
     dask_address: str | None = None,
 ) -> Any:
     """Publish every day of the files, or of the inbox, from `first` to `last`."""
-    request = Request(True, None, first, last, None, va, restate, allow_future, options)
+    request = Request(
+        backfill=True,
+        first=first,
+        last=last,
+        va=va,
+        restate=restate,
+        allow_future=allow_future,
+        options=options,
+    )
     if dask_address is None:
         return _publish_files(Home(home), files, request, compute_here)
     from nordcurve.flows.on_dask import dask_computer

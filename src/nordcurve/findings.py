@@ -70,3 +70,8 @@ def merged(findings: Iterable[Finding]) -> list[Finding]:
 
 def errors_in(findings: Iterable[Finding]) -> list[Finding]:
     return [finding for finding in findings if finding.severity == "error"]
+
+
+def affected_names(affects: str) -> tuple[str, ...]:
+    """The names in the column `affects` of a stored finding."""
+    return tuple(filter(None, affects.split(", ")))

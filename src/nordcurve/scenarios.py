@@ -6,7 +6,9 @@ from functools import cache
 from importlib.resources import files
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
+
+from nordcurve.settings_table import SettingsTable
 
 BASE = "base"
 SUPERVISORY_CURVES = (
@@ -30,10 +32,8 @@ def is_curve_name(name: str) -> bool:
     return name in (*SUPERVISORY_CURVES, "ois") or name.startswith("csa_")
 
 
-class Shock(BaseModel):
+class Shock(SettingsTable):
     """A move in zero rates: one number for every maturity, or one for each of `years`."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     curves: tuple[str, ...] = Field(default=SUPERVISORY_CURVES, min_length=1)
     valid_from: date = date.min

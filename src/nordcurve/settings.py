@@ -2,36 +2,40 @@
 
 import re
 import tomllib
+from dataclasses import fields
 from datetime import time
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, field_validator
+from pydantic import Field, SecretStr, ValidationError, field_validator
 
 from nordcurve.calendars import CalendarName
-from nordcurve.collateral.config import CollateralSettings, Currency
+from nordcurve.collateral.config import CollateralSettings
 from nordcurve.deduction.config import DeductionSettings
 from nordcurve.errors import InputError
 from nordcurve.scenarios import BASE, Scenario, Shock, built_in_scenarios, is_curve_name
+from nordcurve.settings_table import Currency, SettingsTable
+from nordcurve.tables.options import ReadOptions
 
 VaSource = Literal["market", "eiopa", "given"]
 Positive = Annotated[float, Field(gt=0)]
 _CALENDARS: dict[str, CalendarName] = {"SEK": "Sweden", "NOK": "Norway"}
 
 
-class _Table(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class InputSettings(_Table):
+class InputSettings(SettingsTable):
     date_order: Literal["dmy", "mdy"] | None = None
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     prefer: tuple[str, ...] = ()
     missing_quotes: Literal["refuse", "previous_day"] = "refuse"
 
+    def read_options(self, flags: ReadOptions | None = None) -> ReadOptions:
+        """The flags, over these settings."""
+        names = [option.name for option in fields(ReadOptions)]
+        return ReadOptions(**{n: getattr(flags, n, None) or getattr(self, n) for n in names})
 
-class CheckSettings(_Table):
+
+class CheckSettings(SettingsTable):
     """docs/checks.md gives the real history that each threshold was chosen on."""
 
     rate_range_pct: tuple[float, float] = (-3, 15)
@@ -49,14 +53,14 @@ class CheckSettings(_Table):
     ft_factor_gap_bp: Positive = 3
 
 
-class AlertSettings(_Table):
+class AlertSettings(SettingsTable):
     urls: tuple[SecretStr, ...] = ()
     attempts: int = Field(default=3, ge=1, le=10)
     retry_seconds: float = Field(default=5, ge=0, le=600)
     on_warnings: bool = True
 
 
-class ScheduleSettings(_Table):
+class ScheduleSettings(SettingsTable):
     """Times are Copenhagen's. A deadline before `publish_at` falls on the next day."""
 
     publish_at: time = time(18)
@@ -73,7 +77,7 @@ class ScheduleSettings(_Table):
         return clock
 
 
-class SwedishSettings(_Table):
+class SwedishSettings(SettingsTable):
     tenors: tuple[Annotated[int, Field(ge=1, le=150)], ...] = Field(
         default=(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20), min_length=1
     )
@@ -82,24 +86,24 @@ class SwedishSettings(_Table):
     transitional_ufr: bool = False
 
 
-class Solvency2027Settings(_Table):
+class Solvency2027Settings(SettingsTable):
     parallel_run: bool = False
     tenors: Literal["eiopa_table", "eiopa_example"] = "eiopa_table"
     phase_in: bool = False
 
 
-class Settings(_Table):
+class Settings(SettingsTable):
     curves: tuple[str, ...] = ()
     va: VaSource | None = None
-    calendars: dict[Currency, CalendarName] = {}
-    tickers: dict[str, str] = {}
+    calendars: dict[Currency, CalendarName] = Field(default_factory=dict)
+    tickers: dict[str, str] = Field(default_factory=dict)
     input: InputSettings = InputSettings()
     checks: CheckSettings = CheckSettings()
     alerts: AlertSettings = AlertSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     swedish: SwedishSettings = SwedishSettings()
     solvency_2027: Solvency2027Settings = Solvency2027Settings()
-    scenarios: dict[str, Shock] = {}
+    scenarios: dict[str, Shock] = Field(default_factory=dict)
     collateral: CollateralSettings = CollateralSettings()
     deduction: DeductionSettings = DeductionSettings()
 

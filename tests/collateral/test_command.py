@@ -21,7 +21,7 @@ from nordcurve.store.writer import writing
 from nordcurve.tables import Source
 from tests.collateral.markets import ARTICLE_SWAP, DAY, SAMPLE, market, sample_quotes
 
-TERMS = ["--side", "receive", "--notional", "100e6", "--fixed-rate", "6"]
+TERMS = ["--side", "receive", "--notional", "100e6", "--fixed-rate-pct", "6"]
 ARTICLE = [*TERMS, "--maturity", "20Y"]
 HEADER = "trade,side,notional,fixed_rate_pct,start_date,maturity_date,tenor,fixing_pct,currency\n"
 SEASONED = replace(ARTICLE_SWAP, start=date(2011, 5, 17), maturity=date(2041, 5, 17), fixing_pct=-1)
@@ -102,7 +102,7 @@ def test_a_seasoned_swap_from_flags_needs_its_fixing(home):
     refused = run(home, *dated)
     assert (refused.exit_code, refused.stdout) == (1, "")
     assert "fixing of 2025-11-13" in refused.stderr
-    assert records(home, *dated, "--fixing", "-1")[0]["value"] == expected_value(SEASONED)
+    assert records(home, *dated, "--fixing-pct", "-1")[0]["value"] == expected_value(SEASONED)
 
 
 def test_faulty_trades_are_named_by_row_and_the_rest_are_valued(home, tmp_path):
@@ -189,7 +189,7 @@ def test_a_date_without_quotes_is_refused(home, tmp_path):
         TERMS,
         ["book.csv", *ARTICLE],
         [*TERMS, "--maturity", "20"],
-        ARTICLE + ["--fixing", 1] * 3,
+        ARTICLE + ["--fixing-pct", 1] * 3,
     ],
 )
 def test_wrong_usage(home, arguments):

@@ -3,8 +3,6 @@
 import json
 import re
 import shutil
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
@@ -50,25 +48,6 @@ def first_run(tmp_path_factory, prefect_server):
 def published(first_run, home):
     shutil.copytree(first_run[0].path, home.path, dirs_exist_ok=True)
     return home
-
-
-@pytest.fixture
-def alerts(monkeypatch):
-    """The messages that reach a webhook on loopback."""
-    received = []
-
-    class Webhook(BaseHTTPRequestHandler):
-        def do_POST(self):
-            body = self.rfile.read(int(self.headers["Content-Length"]))
-            received.append(json.loads(body)["message"])
-            self.send_response(200)
-            self.end_headers()
-
-    with HTTPServer(("127.0.0.1", 0), Webhook) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-        monkeypatch.setenv("NORDCURVE_ALERT_URLS", f"json://127.0.0.1:{server.server_port}")
-        yield received
-        server.shutdown()
 
 
 def test_the_examples_match_with_real_dates(first_run):
@@ -127,7 +106,7 @@ def test_other_input_needs_a_restatement_which_keeps_the_earlier_revision(publis
     assert column(published, "SELECT reason FROM runs WHERE reason NOT NULL") == ["with spreads"]
 
 
-def test_every_faulty_row_is_named_stored_and_alerted_until_it_is_mended(home, alerts):
+def test_every_faulty_row_is_named_stored_and_alerted_until_it_is_mended(home, webhook):
     faulty = (
         BONDS.replace("GOV-LONG,government,2.8,2050-12-30", "LONG,callable,2.8,2051-01-01")
         .replace("2025-12-30,ONE", "2025-12-29,ONE")
@@ -137,7 +116,7 @@ def test_every_faulty_row_is_named_stored_and_alerted_until_it_is_mended(home, a
     )
     result = deduction(home, bonds=faulty)
     assert (result.code, factors(home)) == (1, {})
-    (alert,) = alerts
+    (alert,) = (sent["message"] for sent in webhook.messages)
     for words in (
         "[too_few_government_bonds] bonds.csv:",
         "[mixed_dates] bonds.csv, row 5:",
@@ -151,7 +130,7 @@ def test_every_faulty_row_is_named_stored_and_alerted_until_it_is_mended(home, a
 
     mended = deduction(home, "--implied-spread", bonds=BONDS.replace(",102\n", ",125\n"))
     assert (mended.code, len(factors(home)), open_findings(home)) == (0, 5, ["no_implied_spread"])
-    assert "bonds.csv, row 8: no spread within 500 bp" in alerts[1]
+    assert "bonds.csv, row 8: no spread within 500 bp" in webhook.messages[1]["message"]
 
 
 def test_an_unreadable_list_is_a_stored_finding(home):
@@ -170,7 +149,7 @@ def test_every_real_price_counts_in_both_tables(home, cases, flags):
     assert factors(home) == pytest.approx(dict(means), abs=ROUNDING)
 
 
-def test_the_quarterly_flow_alerts_until_its_files_are_in_the_inbox(home, alerts):
+def test_the_quarterly_flow_alerts_until_its_files_are_in_the_inbox(home, webhook):
     from nordcurve.flows.deduction import quarterly_deduction
 
     assert quarterly_deduction(str(home.path), return_state=True).is_completed()
@@ -188,7 +167,7 @@ def test_the_quarterly_flow_alerts_until_its_files_are_in_the_inbox(home, alerts
     assert quarterly_deduction(str(home.path), return_state=True).is_completed()
     stored = home.store().rows("SELECT reference_date, strike_pct FROM deduction_inputs")
     assert (stored, open_findings(home)) == ([(today, 101)], [])
-    (alert,) = alerts
+    (alert,) = (sent["message"] for sent in webhook.messages)
     assert "there is no bond list" in alert
 
 

@@ -60,8 +60,10 @@ def test_the_flow_gives_eiopas_example(cases, home, tmp_path):
         "cra_bp": 10,
         "rcs_bp": 100,
         "undertaking_adjustment": 0.8,
-        "pvbp_assets": 1,
-        "pvbp_liabilities": 2,
+        "assets": 500_000,
+        "assets_at_notional_va": 490_000,
+        "liabilities": 870_000,
+        "liabilities_at_notional_va": 850_000,
     }
     import_rows(home, *(f"2027-01-08,EUR,{name},{value}" for name, value in values.items()))
     configure(home, '[solvency_2027]\ntenors = "eiopa_example"')

@@ -1,6 +1,5 @@
 """`nordcurve collateral`: what a swap is worth under each collateral agreement."""
 
-from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -41,7 +40,7 @@ def collateral(
         Literal["receive", "pay"] | None, _term("--side", None, "What you do with the fixed rate.")
     ] = None,
     notional: Annotated[float | None, _term("--notional", "AMOUNT", "Such as 100e6.")] = None,
-    fixed_rate: Annotated[float | None, _term("--fixed-rate", "PERCENT", "6 for 6%.")] = None,
+    fixed_rate: Annotated[float | None, _term("--fixed-rate-pct", "PERCENT", "6 for 6%.")] = None,
     maturity: Annotated[
         str | None, _term("--maturity", "DATE|TENOR", "2046-02-03, or 20Y from the start.")
     ] = None,
@@ -50,7 +49,7 @@ def collateral(
     ] = None,
     fixings: Annotated[
         list[float] | None,
-        _term("--fixing", "PERCENT", "The running period's floating rate; again for the next."),
+        _term("--fixing-pct", "PERCENT", "The running period's floating rate; again for the next."),
     ] = None,
     agreements: Annotated[
         list[str] | None,
@@ -72,7 +71,7 @@ def collateral(
 ) -> None:
     """Value swaps under each collateral agreement, on a published day's quotes.
 
-    Example: `nordcurve collateral --side receive --notional 100e6 --fixed-rate 6 --maturity 20Y`
+    Example: `nordcurve collateral --side receive --notional 1e8 --fixed-rate-pct 6 --maturity 20Y`
     """
     terms = side, notional, fixed_rate, maturity, start, fixings
     if file is not None and any(term is not None for term in terms):
@@ -89,10 +88,9 @@ def collateral(
     tell_findings([], published.open_findings(store, market))
     if file:
         from nordcurve.collateral.trades import read_swaps
-        from nordcurve.publication.request import read_options
         from nordcurve.tables import load_source
 
-        reading = read_options(place.settings, o.reading_flags(date_order, decimal, encoding))
+        reading = place.settings.input.read_options(o.reading_flags(date_order, decimal, encoding))
         swaps, refusals = read_swaps(load_source(file), currency, reading)
     valuation = value_swaps(market, swaps, agreements or None)
     refusals += valuation.refused_swaps
@@ -122,10 +120,10 @@ def _swap_from_flags(
 ) -> "Swap":
     if side is None or notional is None or fixed_rate is None or maturity is None:
         raise typer.BadParameter(
-            "Give a FILE of swaps, or all of --side, --notional, --fixed-rate and --maturity."
+            "Give a FILE of swaps, or all of --side, --notional, --fixed-rate-pct and --maturity."
         )
     if len(fixings or ()) > 2:
-        raise typer.BadParameter("At most two periods are fixed; give --fixing once or twice.")
+        raise typer.BadParameter("At most two periods are fixed; give --fixing-pct once or twice.")
     from nordcurve.collateral.swaps import Swap
 
     by_period = dict(enumerate(fixings or []))
@@ -134,20 +132,12 @@ def _swap_from_flags(
         side=side,
         notional=notional,
         fixed_rate_pct=fixed_rate,
-        maturity=maturity if maturity[-1:].isalpha() else _date(maturity, "--maturity"),
-        start=None if start is None else _date(start, "--start"),
+        maturity=maturity if maturity[-1:].isalpha() else o.parse_date(maturity),
+        start=None if start is None else o.parse_date(start),
         fixing_pct=by_period.get(0),
         next_fixing_pct=by_period.get(1),
         source="command line",
     )
-
-
-def _date(text: str, flag: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        remedy = "Write it as 2046-02-03" + (", or as 20Y." if flag == "--maturity" else ".")
-        raise typer.BadParameter(f"{text} is not a date. {remedy}", param_hint=flag) from None
 
 
 def _print(

@@ -84,6 +84,7 @@ def holdings(
         bool, typer.Option("--by-term", help="Use the factors by coupon and remaining term.")
     ] = False,
     form: o.FormatOption = "table",
+    as_of: o.AsOfOption = None,
     home: o.HomeOption = None,
     date_order: o.DateOrderOption = None,
     decimal: o.DecimalOption = None,
@@ -96,13 +97,12 @@ def holdings(
     from nordcurve.deduction.files import read_holdings
     from nordcurve.deduction.holdings import correct_durations, taken_as_callable
     from nordcurve.deduction.storage import factor_table
-    from nordcurve.publication.request import read_options
     from nordcurve.tables import load_source
 
     place = Home(home)
-    options = read_options(place.settings, o.reading_flags(date_order, decimal, encoding))
+    options = place.settings.input.read_options(o.reading_flags(date_order, decimal, encoding))
     held = read_holdings(load_source(file), options)
-    table = factor_table(place.store(), day, by_term=by_term)
+    table = factor_table(place.store(as_of), day, by_term=by_term)
     corrected, refused = correct_durations(held, table)
     if corrected:
         headings = list(corrected[0])

@@ -10,10 +10,10 @@ from typing import Annotated
 
 import typer
 
+from nordcurve.cli.curve_tables import print_day, print_scenarios
 from nordcurve.cli.deduction import print_factors
 from nordcurve.cli.flow_session import run_flow
 from nordcurve.cli.output import say, tell, tell_findings
-from nordcurve.cli.show import print_day, print_scenarios
 from nordcurve.errors import InputError
 from nordcurve.home import Home
 
@@ -35,9 +35,8 @@ def demo(
 
     Example: `nordcurve demo`
     """
-    from nordcurve.named_files import load_sources
     from nordcurve.parameters.importing import import_parameters
-    from nordcurve.tables import ReadOptions
+    from nordcurve.tables import ReadOptions, load_sources
 
     place = Home(home)
     sample = _copy_sample(place)

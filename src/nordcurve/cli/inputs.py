@@ -25,12 +25,11 @@ def import_(
 
     Example: `nordcurve import EIOPA_RFR_20251231.zip`
     """
-    from nordcurve.named_files import load_sources
     from nordcurve.parameters.importing import import_parameters
-    from nordcurve.publication.request import read_options
+    from nordcurve.tables import load_sources
 
     place = Home(home)
-    options = read_options(place.settings, o.reading_flags(date_order, decimal, encoding))
+    options = place.settings.input.read_options(o.reading_flags(date_order, decimal, encoding))
     result = import_parameters(place, load_sources(files), options, valid_from)
     for line in result.lines:
         say(line)
@@ -51,9 +50,9 @@ def quotes(
 
     Example: `nordcurve quotes bloomberg.xlsx`
     """
-    from nordcurve.named_files import load_sources
     from nordcurve.publication.market_data import read_with_settings
     from nordcurve.publication.request import Request
+    from nordcurve.tables import load_sources
 
     request = Request(undated=day, options=o.reading_flags(date_order, decimal, encoding))
     read = read_with_settings(load_sources(files), Home(home).settings, request)

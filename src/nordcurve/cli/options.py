@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from nordcurve.tables import ReadOptions
 
 
-def _date(text: str) -> date:
+def parse_date(text: str) -> date:
     try:
         return date.fromisoformat(text)
     except ValueError:
@@ -37,7 +37,7 @@ def _reason(text: str) -> str:
 
 
 def date_option(flag: str, help_text: str) -> typer.models.OptionInfo:
-    return typer.Option(flag, parser=_date, metavar="YYYY-MM-DD", help=help_text)
+    return typer.Option(flag, parser=parse_date, metavar="YYYY-MM-DD", help=help_text)
 
 
 def reason_option(flag: str, help_text: str) -> typer.models.OptionInfo:
@@ -107,4 +107,9 @@ def reading_flags(
 ) -> "ReadOptions":
     from nordcurve.tables import ReadOptions
 
-    return ReadOptions(date_order=date_order, decimal=decimal, encoding=encoding)
+    return ReadOptions(date_order, decimal, encoding)
+
+
+def check_range(first: date | None, last: date | None) -> None:
+    if first and last and first > last:
+        raise typer.BadParameter(f"--from {first} is after --to {last}. Swap them.")

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from nordcurve.cli import options as o
+from nordcurve.cli.curve_tables import print_curves, print_va
 from nordcurve.cli.flow_session import alerting, run_flow
 from nordcurve.cli.output import print_rows, say, tell, tell_findings
-from nordcurve.cli.show import print_curves, print_va
 from nordcurve.errors import InputError
 from nordcurve.home import Home
-from nordcurve.key_maturities import KEY_MATURITIES
+from nordcurve.presentation import KEY_MATURITIES
 
 if TYPE_CHECKING:
     from nordcurve.publication.outcome import Outcome
@@ -80,8 +80,7 @@ def backfill(
 
     Example: `nordcurve backfill history.csv --from 2016-01-01 --to 2016-12-31`
     """
-    if first and last and first > last:
-        raise typer.BadParameter(f"--from {first} is after --to {last}.")
+    o.check_range(first, last)
     with _progress_bar():
         outcome = run_flow(
             Home(home),
@@ -115,7 +114,6 @@ def preview(
     Example: `nordcurve preview bloomberg.xlsx`
     """
     from nordcurve.findings import errors_in
-    from nordcurve.named_files import load_sources
     from nordcurve.publication.block import blocks_of
     from nordcurve.publication.market_data import read_market_data
     from nordcurve.publication.outcome import notice_lines
@@ -123,6 +121,7 @@ def preview(
     from nordcurve.publication.request import Request
     from nordcurve.publication.selection import about_the_files, requested_days
     from nordcurve.scenarios import BASE
+    from nordcurve.tables import load_sources
 
     place, flags = Home(home), o.reading_flags(date_order, decimal, encoding)
     request = Request(day=day, undated=day, va=va, allow_future=allow_future, options=flags)

@@ -9,7 +9,7 @@ from nordcurve.cli import options as o
 from nordcurve.cli.output import print_rows, say, tell, tell_findings
 from nordcurve.errors import InputError
 from nordcurve.home import Home
-from nordcurve.key_maturities import KEY_MATURITIES
+from nordcurve.presentation import KEY_MATURITIES
 
 if TYPE_CHECKING:
     from nordcurve.reconciliation.gaps import Gap
@@ -41,16 +41,15 @@ def reconcile(
     Example: `nordcurve reconcile EIOPA_RFR_20251231.zip --currency DKK`
     """
     from nordcurve.eiopa.release import is_release_file, releases_in
-    from nordcurve.named_files import load_sources
     from nordcurve.parameters.finanstilsynet import read_published_curves
     from nordcurve.publication.outcome import listed
-    from nordcurve.publication.request import read_options
     from nordcurve.reconciliation.with_eiopa import reconcile_release
     from nordcurve.reconciliation.with_finanstilsynet import reconcile_published
+    from nordcurve.tables import load_sources
 
     place, sources = Home(home), load_sources(files)
     store, currency = place.store(as_of), currency and currency.upper()
-    options = read_options(place.settings, o.reading_flags(date_order, decimal, encoding))
+    options = place.settings.input.read_options(o.reading_flags(date_order, decimal, encoding))
     gaps = []
     for release in releases_in(sources):
         gaps += reconcile_release(store, place.settings, release, currency, curve)

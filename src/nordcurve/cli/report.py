@@ -71,8 +71,7 @@ def export(
     _require_ending(file, ".xlsx", ".csv")
     if day and (first or last):
         raise typer.BadParameter("Give --date for one day, or --from and --to for several.")
-    if first and last and first > last:
-        raise typer.BadParameter(f"--from {first} is after --to {last}. Swap them.")
+    o.check_range(first, last)
     if public:
         asked = (currency or PUBLIC_CURRENCY).upper(), curve or PUBLIC_CURVE
         if asked != (PUBLIC_CURRENCY, PUBLIC_CURVE):

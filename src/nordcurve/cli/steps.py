@@ -1,16 +1,19 @@
 """Printing what one curve was made from, and the steps between."""
 
 import json
+import textwrap
 
 import numpy as np
 
 from nordcurve.cli.output import print_rows, say
 from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT
 from nordcurve.maths.swedish import SwedishCurve
+from nordcurve.presentation import parameter_text
 from nordcurve.publication.building import swedish_from
 from nordcurve.publication.market_data import family_and_tenor
 from nordcurve.store.stored_curves import StoredCurve
 
+_WIDEST_VALUE = 64
 _RESULTS = ("alpha", "ufr", "llfr", "deduction_bp", "last_liquid_point_years", "repricing_error_bp")
 
 
@@ -58,8 +61,4 @@ def print_swedish_steps(stored: StoredCurve) -> None:
 
 
 def _short(value: object) -> str:
-    if not isinstance(value, dict):
-        return f"{value:.10g}" if isinstance(value, float) else str(value)
-    if set(value.values()) == {1}:
-        return " ".join(key.removesuffix(".0") for key in value)
-    return f"{len(value)} values; see the view `calibrations`"
+    return textwrap.shorten(parameter_text(value), _WIDEST_VALUE, placeholder=" ...")

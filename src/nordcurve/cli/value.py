@@ -47,7 +47,6 @@ def value(
 
     Example: `nordcurve value cash-flows.csv --date 2026-01-30`
     """
-    from nordcurve.publication.request import read_options
     from nordcurve.store.stored_curves import find_curve, load_curve
     from nordcurve.tables import load_source
     from nordcurve.valuation.balance_sheet import value_balance_sheet
@@ -58,7 +57,7 @@ def value(
     swedish = bool(curve and curve.startswith("fffs"))
     currency = (currency or ("SEK" if swedish else "DKK")).upper()
     chosen = find_curve(store, day, currency, curve or "with_va")
-    options = read_options(place.settings, o.reading_flags(date_order, decimal, encoding))
+    options = place.settings.input.read_options(o.reading_flags(date_order, decimal, encoding))
     flows = by_side(read_cash_flows(source, options), source.name, chosen.day)
     parallel = load_curve(store, chosen.day, currency, f"{chosen.calibration['curve']}_2027")
     sheets = [value_balance_sheet(store, each, flows) for each in (chosen, parallel) if each]
@@ -98,11 +97,11 @@ def calibrate_spread(
 
     Example: `nordcurve calibrate-spread yields.csv --from 1999-01-01 --to 2012-01-10`
     """
-    from nordcurve.publication.request import read_options
     from nordcurve.tables import load_source
     from nordcurve.valuation.country_spread import calibrate_country_spread
 
-    options = read_options(Home(home).settings, o.reading_flags(date_order, decimal, encoding))
+    o.check_range(first, last)
+    options = Home(home).settings.input.read_options(o.reading_flags(date_order, decimal, encoding))
     found = calibrate_country_spread(
         load_source(history), options, first, last, confidence_pct / 100
     )

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import Field, StringConstraints, model_validator
 
-Currency = Annotated[str, StringConstraints(pattern=r"^[A-Z]{3}$")]
+from nordcurve.settings_table import Currency, SettingsTable
+
 CurveName = Annotated[str, StringConstraints(pattern=r"^csa_[a-z0-9_]+$")]
 DayCount = Literal["ACT/360", "ACT/365", "30/360", "30E/360"]
 Extrapolation = Literal["flat_forward", "flat_spot"]
@@ -14,11 +15,7 @@ PeriodMonths = Literal[1, 3, 6, 12]
 CLEARING_HOUSE = "ois"
 
 
-class _Table(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class Conventions(_Table):
+class Conventions(SettingsTable):
     """How one currency's swaps are dated and accrue."""
 
     calendar: Literal["Denmark", "Sweden", "Norway", "TARGET"]
@@ -35,14 +32,14 @@ class Conventions(_Table):
     floating_day_count: DayCount = "ACT/360"
 
 
-class HullWhite(_Table):
+class HullWhite(SettingsTable):
     """The short-rate model behind a floor. The volatility is normal (absolute), a year."""
 
     volatility_pct: float = Field(default=0.80, ge=0, le=5)
     mean_reversion_pct: float = Field(default=25.0, ge=1, le=200)
 
 
-class Costs(_Table):
+class Costs(SettingsTable):
     """What unsecured funding and capital are taken to cost."""
 
     funding_spread_bp: float = Field(default=100.0, ge=0, le=2000)
@@ -50,7 +47,7 @@ class Costs(_Table):
     return_on_equity_pct: float = Field(default=10.0, ge=0, le=100)
 
 
-class _Agreement(_Table):
+class _Agreement(SettingsTable):
     enabled: bool = True
     trade_currency: Currency = "DKK"
     spread_bp: float = Field(default=0.0, ge=-1000, le=1000)
@@ -135,14 +132,16 @@ def _laid_over(built_in: dict[str, dict[str, Any]], given: object) -> object:
     return merged
 
 
-class CollateralSettings(_Table):
+class CollateralSettings(SettingsTable):
     """Conventions, models and agreements. Users' entries amend the built-in ones by name."""
 
     extrapolation: Extrapolation = "flat_forward"
-    conventions: dict[Currency, Conventions] = {}
+    conventions: dict[Currency, Conventions] = Field(default_factory=dict)
     hull_white: HullWhite = HullWhite()
     costs: Costs = Costs()
-    agreements: dict[CurveName, Annotated[Agreement, Field(discriminator="kind")]] = {}
+    agreements: dict[CurveName, Annotated[Agreement, Field(discriminator="kind")]] = Field(
+        default_factory=dict
+    )
 
     @model_validator(mode="before")
     @classmethod

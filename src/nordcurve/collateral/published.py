@@ -8,11 +8,10 @@ from nordcurve.collateral.config import CLEARING_HOUSE, CollateralSettings
 from nordcurve.collateral.curves import Market
 from nordcurve.collateral.valuation import Valuation
 from nordcurve.errors import InputError
-from nordcurve.maths.curve import BP
+from nordcurve.maths.curve import BP, MATURITIES_YEARS
+from nordcurve.scenarios import BASE
 from nordcurve.store.reader import Store
-
-# Recomputing a curve on another machine moves it by far less than this.
-_SAME_CURVE_BP = 1e-4
+from nordcurve.store.stored_curves import SAME_CURVE_BP, stored_rates
 
 
 def published_market(
@@ -46,21 +45,16 @@ def store_warnings(store: Store, valuation: Valuation) -> list[str]:
     """Where the valuation rests on something other than checked, stored curves."""
     market = valuation.market
     day, currency = market.reference_date, market.currency
-    found = store.rows(
-        "SELECT curve, list(zero_rate ORDER BY maturity_years) FROM curves"
-        " WHERE reference_date = ? AND currency = ? AND scenario = 'base' GROUP BY curve",
-        [day, currency],
-    )
-    stored, warnings = dict(found), []
+    stored, warnings = stored_rates(store, day), []
     for name in dict.fromkeys([CLEARING_HOUSE, *valuation.agreements]):
-        if name not in stored:
+        if (rates := stored.get((f"{currency}.{name}", BASE))) is None:
             warnings.append(
                 f"{name} is not published for {day}, so the daily checks have not passed it. "
                 "It is built here from that day's quotes."
             )
             continue
-        rates = market.curve(name).curve.zero_rates(np.arange(1, len(stored[name]) + 1))
-        if (gap_bp := np.abs(rates - stored[name]).max() / BP) > _SAME_CURVE_BP:
+        built = market.curve(name).curve.zero_rates(MATURITIES_YEARS)
+        if (gap_bp := np.abs(built - rates).max() / BP) > SAME_CURVE_BP:
             warnings.append(
                 f"{name} is up to {gap_bp:.3g} bp from the curve stored for {day}. It follows "
                 "today's nordcurve.toml; publish with --restate to store it."

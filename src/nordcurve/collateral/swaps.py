@@ -18,8 +18,8 @@ Side = Literal["receive", "pay"]
 # A rate beyond this is taken for basis points or a slipped decimal point.
 _LARGEST_RATE_PCT = 30.0
 _FIXING_REMEDIES = (
-    "Give it as fixing_pct in the file, or with --fixing.",
-    "Give it as next_fixing_pct in the file, or with a second --fixing.",
+    "Give it as fixing_pct in the file, or with --fixing-pct.",
+    "Give it as next_fixing_pct in the file, or with a second --fixing-pct.",
 )
 
 

@@ -2,13 +2,13 @@
 
 from typing import Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
+
+from nordcurve.settings_table import SettingsTable
 
 
-class DeductionSettings(BaseModel):
+class DeductionSettings(SettingsTable):
     """The model's two constants, its one option, and the limits of plausible input."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     strike_pct: float = Field(
         default=102.0,

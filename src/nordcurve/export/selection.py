@@ -6,6 +6,7 @@ from typing import Any
 
 from nordcurve.errors import InputError
 from nordcurve.export.marks import MARKED_CALIBRATIONS, PUBLIC_CURRENCY, PUBLIC_CURVE, caveats
+from nordcurve.findings import affected_names
 from nordcurve.publication.outcome import listed, notice_lines
 from nordcurve.store.reader import Store
 from nordcurve.store.stored_curves import find_curve
@@ -98,7 +99,7 @@ def _about_findings(
     refused: set[date] = set()
     doubted: set[date] = set()
     for blocks, day, names in found:
-        if not names or any(map(is_chosen, names.split(", "))):
+        if not names or any(map(is_chosen, affected_names(names))):
             (refused if blocks else doubted).add(day)
     texts = {
         f"There are warnings or accepted findings on {listed(doubted)}.": doubted,

@@ -11,7 +11,6 @@ from nordcurve.eiopa.release import is_release_file, releases_in
 from nordcurve.errors import InputError
 from nordcurve.home import Home
 from nordcurve.parameters.importing import import_parameters, kind_of
-from nordcurve.publication.request import read_options
 from nordcurve.store.reader import Store
 from nordcurve.tables import Source, is_ignored, load_source
 
@@ -56,7 +55,7 @@ def settled_state(home: Home) -> list[tuple[str, int, int]]:
 
 def take_in(home: Home) -> Inbox:
     """Import the parameter files that are new, and return the quote files."""
-    inbox, options = Inbox(), read_options(home.settings)
+    inbox, options = Inbox(), home.settings.input.read_options()
     imported = stored_hashes(home.store(), "import")
     imports: dict[object, list[Source]] = {}
     for path in inbox_files(home):

@@ -26,7 +26,7 @@ _MARKET_VA_PARAMETERS = (
     "cod_pct",
     "country_threshold_bp",
 )
-_OPTIONAL_RCS_PARAMETERS = "cssr", "pvbp_assets", "pvbp_liabilities", "undertaking_adjustment"
+_CSSR_VALUES = "assets", "assets_at_notional_va", "liabilities", "liabilities_at_notional_va"
 
 
 def swap_family(currency: str) -> str:
@@ -187,11 +187,10 @@ def _take_market_va(recipe: Recipe) -> None:
 def _take_rcs(recipe: Recipe) -> None:
     recipe.parameters["va_source"] = "rcs"
     recipe.take("rcs_bp")
-    for parameter in _OPTIONAL_RCS_PARAMETERS:
-        recipe.take_if_given(parameter)
-    if {"pvbp_assets", "pvbp_liabilities"} & recipe.entries.keys():
-        recipe.take("pvbp_assets")
-        recipe.take("pvbp_liabilities")
+    recipe.take_if_given("undertaking_adjustment")
+    if recipe.take_if_given("cssr") is None and any(map(recipe.in_force, _CSSR_VALUES)):
+        for parameter in _CSSR_VALUES:
+            recipe.take(parameter)
     if recipe.currency == "EUR" and recipe.take_if_given("country_rcs_bp") is not None:
         recipe.take("dtar")
     if recipe.currency == "DKK":

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from nordcurve.errors import InputError
-from nordcurve.publication.request import Request, read_options
+from nordcurve.publication.request import Request
 from nordcurve.quotes import QuoteSet, read_quotes
 from nordcurve.quotes.instruments import split_instrument
 from nordcurve.settings import Settings
@@ -127,7 +127,7 @@ def read_with_settings(sources: Sequence[Source], settings: Settings, request: R
     return read_quotes(
         sources,
         tickers=settings.tickers,
-        options=read_options(settings, request.options),
+        options=settings.input.read_options(request.options),
         default_date=request.undated,
         prefer=settings.input.prefer,
     )

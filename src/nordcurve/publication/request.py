@@ -1,6 +1,6 @@
 """What a run is asked to publish."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -39,9 +39,3 @@ class Request:
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> tuple["Request", Settings]:
         return TypeAdapter(cls).validate_python(record["options"]), Settings(**record["settings"])
-
-
-def read_options(settings: Settings, flags: ReadOptions | None = None) -> ReadOptions:
-    """The flags, over the `[input]` settings."""
-    names = [option.name for option in fields(ReadOptions)]
-    return ReadOptions(**{n: getattr(flags, n, None) or getattr(settings.input, n) for n in names})

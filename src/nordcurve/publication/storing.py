@@ -11,16 +11,16 @@ from nordcurve.maths.curve import BP, Floats
 from nordcurve.parameters.book import Entry
 from nordcurve.publication import rows
 from nordcurve.publication.block import Block
+from nordcurve.publication.ft_dependents import resting_on
 from nordcurve.publication.market_data import Quote, family_and_tenor
-from nordcurve.publication.outcome import Difference, Outcome, listed, notice_lines
+from nordcurve.publication.outcome import Difference, Outcome, notice_lines
 from nordcurve.publication.recipe import Recipe
 from nordcurve.publication.revisions import PublishedDay, published_days
 from nordcurve.scenarios import BASE
 from nordcurve.store.findings_log import record_findings
+from nordcurve.store.stored_curves import SAME_CURVE_BP, stored_rates
 from nordcurve.store.writer import Run
 
-# Recomputing on another machine moves a rate by far less than this.
-SAME_CURVE_BP = 1e-6
 _CHANGES_NAMED = 4
 
 
@@ -72,14 +72,14 @@ class Publisher:
         """Record the findings, those about the files included."""
         outcome = self._outcome
         outcome.notices += [*notices, *notice_lines(self._notices)]
-        outcome.findings = merged([*findings, *outcome.findings, *self._resting_on_restated()])
+        later, remarks = resting_on(self._run.store, self._restated_month_ends)
+        outcome.notices += remarks
+        outcome.findings = merged([*findings, *outcome.findings, *later])
         # A warning belongs to the publication that it came with.
         current = [
             f
             for f in outcome.findings
-            if f.severity == "error"
-            or f.reference_date not in outcome.unchanged
-            or f.check_name == "rests_on_restated_day"
+            if f.severity == "error" or f.reference_date not in outcome.unchanged or f in later
         ]
         outcome.new_findings = record_findings(self._run, current, self._was_examined)
         self._run.parameters = [vars(entry) for entry in self._entries.values()]
@@ -111,7 +111,7 @@ class Publisher:
             if told:
                 self._refuse(day, live, _already_published(day, told))
             return not told
-        earlier = self._stored_rates(day)
+        earlier = stored_rates(self._run.store, day)
         replaced = [r for r, texts in changes.items() if texts or _differs(r, earlier)]
         names = {recipe.name for recipe in replaced}
         left_behind = [
@@ -136,14 +136,6 @@ class Publisher:
         names = tuple(recipe.name for recipe in live)
         self._outcome.findings.append(Finding(day, "error", *cause, names, can_accept=True))
 
-    def _stored_rates(self, day: date) -> dict[tuple[str, str], Floats]:
-        found = self._run.store.rows(
-            "SELECT currency || '.' || curve, scenario, list(zero_rate ORDER BY maturity_years)"
-            " FROM curves WHERE reference_date = ? GROUP BY ALL",
-            [day],
-        )
-        return {(name, scenario): np.array(rates) for name, scenario, rates in found}
-
     def _new_quotes(self, quotes: list[Quote], before: PublishedDay) -> list[Quote]:
         new = [quote for quote in quotes if before.is_new(quote)]
         for day, instrument, *_ in new:
@@ -164,37 +156,6 @@ class Publisher:
             run.add("quotes", dict(zip(Quote._fields, zip(*quotes, strict=True), strict=True)))
         for entry in {id(e): e for recipe in whole for e in recipe.entries.values()}.values():
             self._entries[entry.currency, entry.parameter, entry.valid_from, entry.origin] = entry
-
-    def _resting_on_restated(self) -> list[Finding]:
-        """Name the later days whose FT factor came from a month-end that is now restated."""
-        findings = []
-        query = (
-            "SELECT later.ft_month_end, end_day.scaled_va_bp, list(later.reference_date)"
-            " FROM va later JOIN va end_day ON end_day.reference_date = later.ft_month_end"
-            " AND end_day.currency = later.currency GROUP BY ALL"
-        )
-        restated = self._restated_month_ends
-        for month_end, old_bp, later in self._run.store.rows(query) if restated else ():
-            days = sorted(set(later) - restated.keys())
-            if month_end not in restated or not days:
-                continue
-            rest = f"The FT factor of {listed(days, most=31)} rests on {month_end}"
-            new_bp = restated[month_end]
-            if new_bp == old_bp:
-                self._outcome.notices.append(f"{rest}, and stays as it is.")
-                continue
-            known = new_bp is not None and old_bp is not None
-            change = f"changes by {old_bp - new_bp:+g} bp" if known else "may change"
-            remedy = (
-                f"Run `nordcurve backfill FILE --from {days[0]} --to {days[-1]} --restate REASON`."
-            )
-            self._outcome.notices.append(f"{rest}, and {change}. {remedy}")
-            message = f"FT factor: it rests on {month_end}, now restated, and {change}. {remedy}"
-            findings += [
-                Finding(day, "warning", "rests_on_restated_day", message, ("DKK.with_va",))
-                for day in days
-            ]
-        return findings
 
 
 def _sound_quotes(block: Block, day: date, recipes: list[Recipe]) -> list[Quote]:

@@ -145,8 +145,11 @@ def _no_ft_factor(block: Block, recipe: Recipe, month_end: date | None) -> Input
 def _va_2027(parameters: dict[str, Any]) -> dict[str, Any]:
     rcs_bp, own = parameters["rcs_bp"], parameters.get("undertaking_adjustment", 1.0)
     cssr = parameters.get("cssr", 1.0)
-    if "cssr" not in parameters and "pvbp_assets" in parameters:
-        pvbps = parameters["pvbp_assets"], parameters["pvbp_liabilities"]
+    if "assets" in parameters and (notional := va_2027.notional_va_bp(rcs_bp) * BP):
+        pvbps = (
+            va_2027.pvbp(parameters[side], parameters[f"{side}_at_notional_va"], notional)
+            for side in ("assets", "liabilities")
+        )
         cssr = va_2027.credit_spread_sensitivity_ratio(*pvbps)
     country_bp, macro_bp = parameters.get("country_rcs_bp"), 0.0
     if country_bp is not None and own == 1:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from nordcurve.key_maturities import KEY_MATURITIES
 from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Floats
+from nordcurve.presentation import KEY_MATURITIES
 from nordcurve.publication.market_data import family_and_tenor
 from nordcurve.report.blocks import Cell, Note, Section, Table, number
 from nordcurve.report.charts import Chart, Series, Tick, maturity_axis, maturity_position

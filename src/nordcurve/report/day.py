@@ -9,6 +9,7 @@ import numpy as np
 
 from nordcurve.errors import InputError
 from nordcurve.export.marks import MARKED_CALIBRATIONS, caveats
+from nordcurve.findings import affected_names
 from nordcurve.maths.curve import Floats
 from nordcurve.report.blocks import Marked
 from nordcurve.report.history import History, load_histories
@@ -157,13 +158,14 @@ def _curves(store: Store, day: date) -> Curves:
     return curves
 
 
-def affected(finding: Record) -> list[str]:
-    return list(filter(None, finding["affects"].split(", ")))
-
-
 def _blocked(findings: list[Record]) -> set[str]:
     errors = (f for f in findings if f["is_open"] and f["severity"] == "error")
-    return {name for error in errors if error["reference_date"] for name in affected(error)}
+    return {
+        name
+        for error in errors
+        if error["reference_date"]
+        for name in affected_names(error["affects"])
+    }
 
 
 def _main_curves(store: Store, day: date, curves: Curves, findings: list[Record]) -> dict[str, str]:

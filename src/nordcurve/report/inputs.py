@@ -4,11 +4,11 @@ import json
 import os
 from datetime import UTC
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
 from nordcurve.calendars import copenhagen_time
 from nordcurve.maths.curve import PERCENT
+from nordcurve.presentation import parameter_text
 from nordcurve.publication.market_data import family_and_tenor
 from nordcurve.quotes.instruments import unit_of
 from nordcurve.report.blocks import Cell, Chapter, Link, Marked, Note, Section, Table, number
@@ -105,21 +105,10 @@ def _parameter_table(caption: str, curves: list[DayCurve], folded: bool) -> Tabl
     for curve in curves:
         origins = json.loads(curve.calibration["parameter_origins"])
         for name, value in curve.parameters.items():
-            key = name, _written(value), origins.get(name, "")
+            key = name, parameter_text(value), origins.get(name, "")
             users.setdefault(key, []).append(curve.calibration["curve"])
     rows = [[*key, ", ".join(names)] for key, names in sorted(users.items())]
     return Table(caption, ["Parameter", "Value", "From", "Used by"], rows, folded)
-
-
-def _written(value: Any) -> str:
-    if isinstance(value, dict):
-        named = {key.removesuffix(".0"): item for key, item in value.items()}
-        if set(map(str, named.values())) == {"1.0"}:
-            return ", ".join(named)
-        return "; ".join(f"{key}: {_written(item)}" for key, item in named.items())
-    if isinstance(value, list):
-        return ", ".join(map(_written, value))
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _runs(runs: list[Record], folder: Path) -> list[Table | Note]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from nordcurve.errors import InputError
 from nordcurve.export.marks import PUBLIC_CURRENCY, PUBLIC_CURVE
-from nordcurve.report.day import Curves, Day, DayCurve, Record, affected
+from nordcurve.findings import affected_names
+from nordcurve.report.day import Curves, Day, DayCurve, Record
 from nordcurve.scenarios import BASE, built_in_scenarios
 
 _NAME = f"{PUBLIC_CURRENCY}.{PUBLIC_CURVE}"
@@ -36,7 +37,9 @@ def public_day(day: Day) -> Day:
         if (currency, history.curve) == (PUBLIC_CURRENCY, PUBLIC_CURVE)
     }
     curves = _curves(day.curves)
-    findings = [_finding(f) for f in day.findings if _NAME in (affected(f) or [_NAME])]
+    findings = [
+        _finding(f) for f in day.findings if _NAME in (affected_names(f["affects"]) or [_NAME])
+    ]
     if not curves and not any(finding["reference_date"] for finding in findings):
         raise InputError(
             "--public",
@@ -87,6 +90,6 @@ def _curve(curve: DayCurve) -> DayCurve:
 def _finding(finding: Record) -> Record:
     return {name: finding[name] for name in _FINDING} | {
         "message": "",
-        "affects": _NAME if affected(finding) else "",
+        "affects": _NAME if finding["affects"] else "",
         "acceptance_reason": finding["acceptance_reason"] and _WITHHELD,
     }

@@ -1,12 +1,11 @@
 """The volatility adjustment, from spreads to the FT factor."""
 
 from nordcurve.maths.volatility_adjustment import APPLICATION_RATIO, SCALING, Leg
+from nordcurve.presentation import VA_LEGS, va_origin
 from nordcurve.report.blocks import Note, Section, Step, Table, Waterfall, number
 from nordcurve.report.day import Record
 
 _TITLE = "Volatility adjustment"
-_LEGS = {"gov": "Government bonds", "corp": "Mortgage bonds"}
-_ORIGINS = {"eiopa": "that of EIOPA's release in force", "given": "given as the parameter va_bp"}
 _SPREAD = ".3f"
 
 
@@ -14,20 +13,17 @@ def va_section(va: Record | None) -> Section:
     if not va or "va_bp" not in va:
         return Section(_TITLE, [])
     if va["source"] != "market":
-        origin = (
-            _ORIGINS.get(va["source"]) or f"from a risk-corrected spread of {va['rcs_bp']:g} bp"
-        )
-        return Section(_TITLE, [Note(f"The VA is {number(va['va_bp'], 'g')} bp, {origin}.")])
+        return Section(_TITLE, [Note(f"The VA is {number(va['va_bp'], 'g')} bp, {va_origin(va)}.")])
     legs = {
         key: Leg(va[f"{key}_weight"], va[f"{key}_spread_bp"], va[f"{key}_correction_bp"])
-        for key in _LEGS
+        for key in VA_LEGS
     }
     spreads = Table(
         "Spreads over the basic curve",
         ["Leg", "Duration, years", "Weight", "Spread, bp", "Risk correction, bp", "Weighted, bp"],
         [
             [
-                _LEGS[key],
+                VA_LEGS[key],
                 number(va[f"{key}_duration_years"], "g"),
                 *(
                     number(value, _SPREAD)
@@ -52,8 +48,8 @@ def _steps(va: Record, legs: dict[str, Leg]) -> list[Step]:
     month_end = va["ft_month_end"]
     origin = f"EIOPA's VA less the scaled VA of {month_end}" if month_end else "given"
     return [
-        added(_LEGS["gov"], "weighted", 0, gov_bp),
-        added(_LEGS["corp"], "weighted", gov_bp, corp_bp),
+        added(VA_LEGS["gov"], "weighted", 0, gov_bp),
+        added(VA_LEGS["corp"], "weighted", gov_bp, corp_bp),
         total("Risk-corrected spread", "their sum", "rcs_bp"),
         added("Country addition", country, va["rcs_bp"], va["country_addition_bp"]),
         total("Simplified VA", f"{APPLICATION_RATIO} times those two", "simplified_va_bp"),

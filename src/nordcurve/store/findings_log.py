@@ -5,11 +5,9 @@ from datetime import date
 from pathlib import Path
 
 from nordcurve.errors import InputError
-from nordcurve.findings import Finding
+from nordcurve.findings import Finding, affected_names
 from nordcurve.store.reader import Store
 from nordcurve.store.writer import Run, writing
-
-_SEPARATOR = ", "
 
 # (date, severity, what it affects) -> whether this run looked at the same data again.
 Examined = Callable[[date | None, str, tuple[str, ...]], bool]
@@ -28,8 +26,7 @@ def record_findings(run: Run, findings: Iterable[Finding], examined: Examined) -
     )
     for identifier, severity, day, affects, run_id, is_open in known:
         found_again = current.pop((identifier, severity), None)
-        names = tuple(filter(None, affects.split(_SEPARATOR)))
-        if is_open and not found_again and examined(day, severity, names):
+        if is_open and not found_again and examined(day, severity, affected_names(affects)):
             run.supersede("finding", day, run_id, identifier)
     rows = [
         {
@@ -37,7 +34,7 @@ def record_findings(run: Run, findings: Iterable[Finding], examined: Examined) -
             "severity": finding.severity,
             "check_name": finding.check_name,
             "message": finding.message,
-            "affects": _SEPARATOR.join(finding.affects),
+            "affects": ", ".join(finding.affects),
             "can_accept": finding.can_accept or finding.severity == "warning",
             "finding_id": finding.id,
         }

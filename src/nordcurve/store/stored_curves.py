@@ -13,6 +13,8 @@ from nordcurve.maths.smith_wilson import SmithWilsonCurve
 from nordcurve.scenarios import BASE
 from nordcurve.store.reader import Store
 
+# Recomputing on another machine moves a rate by far less than this.
+SAME_CURVE_BP = 1e-6
 _ONE_CURVE = "reference_date = ? AND currency = ? AND curve = ?"
 
 
@@ -72,20 +74,26 @@ class StoredCurve:
         return self.base() if scenario == BASE else _Moved(self.base(), self.move(scenario))
 
 
+def stored_rates(store: Store, day: date) -> dict[tuple[str, str], Floats]:
+    """A day's zero rates, by curve (as `DKK.with_va`) and scenario. `base` comes first."""
+    rows = store.rows(
+        "SELECT currency || '.' || curve, scenario, list(zero_rate ORDER BY maturity_years)"
+        " FROM curves WHERE reference_date = ? GROUP BY ALL ORDER BY 1, scenario != ?, 2",
+        [day, BASE],
+    )
+    return {(name, scenario): np.array(rates) for name, scenario, rates in rows}
+
+
 def load_curve(store: Store, day: date, currency: str, curve: str) -> StoredCurve | None:
     key = [day, currency, curve]
     calibrations = store.records(f"FROM calibrations WHERE {_ONE_CURVE}", key)
     if not calibrations:
         return None
-    rates = store.rows(
-        f"SELECT scenario, list(zero_rate ORDER BY maturity_years) FROM curves WHERE {_ONE_CURVE}"
-        f" GROUP BY scenario ORDER BY scenario != '{BASE}', scenario",
-        key,
-    )
+    rates = stored_rates(store, day).items()
     shocks = store.rows(f"SELECT scenario, definition FROM scenarios WHERE {_ONE_CURVE}", key)
     return StoredCurve(
         calibrations[0],
-        {scenario: np.array(values) for scenario, values in rates},
+        {scenario: values for (name, scenario), values in rates if name == f"{currency}.{curve}"},
         {scenario: json.loads(definition) for scenario, definition in shocks},
     )
 

@@ -12,6 +12,7 @@ from nordcurve.tables.source import (
     is_workbook,
     is_zip,
     load_source,
+    load_sources,
     unpack_zip,
 )
 
@@ -25,6 +26,7 @@ __all__ = [
     "is_workbook",
     "is_zip",
     "load_source",
+    "load_sources",
     "normalise_heading",
     "parse_number",
     "read_records",

@@ -3,10 +3,10 @@
 import datetime as dt
 import re
 from collections.abc import Callable
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from nordcurve.calendars import COPENHAGEN
 from nordcurve.errors import InputError
 from nordcurve.tables.grid import Grid, distinct
 from nordcurve.tables.headings import shown
@@ -184,4 +184,4 @@ def _if_same_in_copenhagen(day: dt.date | None, time: re.Match[str]) -> dt.date 
     ahead = dt.timedelta(hours=int(offset), minutes=int(offset[0] + (time["minutes"] or "0")))
     written = dt.timedelta(hours=hour, minutes=int(time["minute"]))
     moment = dt.datetime.combine(day, dt.time(), dt.UTC) + written - ahead
-    return day if moment.astimezone(ZoneInfo("Europe/Copenhagen")).date() == day else None
+    return day if moment.astimezone(COPENHAGEN).date() == day else None

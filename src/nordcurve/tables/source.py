@@ -6,7 +6,7 @@ import io
 import lzma
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -61,6 +61,14 @@ def load_source(path: str | Path) -> Source:
     except OSError as error:
         remedy = "Check its permissions, and close it in any program that locks it."
         raise InputError(str(path), f"it cannot be read ({error.strerror})", remedy) from None
+
+
+def load_sources(paths: Sequence[str | Path]) -> list[Source]:
+    """Each file once. Excel's lock files, which a wildcard picks up, are left out."""
+    sources = [load_source(path) for path in paths if not Path(path).name.startswith("~$")]
+    if not sources:
+        raise InputError(str(paths[0]), "it is Excel's lock file", "Name the workbook itself.")
+    return list({(source.name, source.sha256): source for source in sources}.values())
 
 
 def is_ignored(path: str | Path) -> bool:

@@ -1,0 +1,27 @@
+"""What the terminal and the report show in the same way."""
+
+from collections.abc import Mapping
+from typing import Any
+
+KEY_MATURITIES = (1, 2, 5, 10, 15, 20, 30, 40, 60, 120)
+VA_LEGS = {"gov": "Government bonds", "corp": "Mortgage bonds"}
+
+
+def va_origin(va: Mapping[str, Any]) -> str:
+    """Where a VA that is not computed from market spreads comes from."""
+    if va["source"] == "rcs":
+        return f"from a risk-corrected spread of {va['rcs_bp']:g} bp"
+    return (
+        "from EIOPA's release in force" if va["source"] == "eiopa" else "from the parameter va_bp"
+    )
+
+
+def parameter_text(value: Any) -> str:
+    if isinstance(value, dict):
+        named = {key.removesuffix(".0"): item for key, item in value.items()}
+        if set(map(str, named.values())) == {"1.0"}:
+            return ", ".join(named)
+        return "; ".join(f"{key}: {parameter_text(item)}" for key, item in named.items())
+    if isinstance(value, list):
+        return ", ".join(map(parameter_text, value))
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
