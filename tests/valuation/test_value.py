@@ -100,6 +100,17 @@ def test_a_faulty_cash_flow_is_named(demo_home, cli, tmp_path, row, words):
     assert (result.code, words in result.err) == (1, True)
 
 
+def test_doubtful_cash_flows_are_valued_with_a_notice(demo_home, cli, tmp_path):
+    file = tmp_path / "flows.csv"
+    file.write_text("time_years,amount,side\n30,100,government\n10,-100,liability\n")
+    result = cli("value", file)
+    assert (result.code, "from 5 to 8 years" in result.err, "less than 0" in result.err) == (
+        0,
+        True,
+        True,
+    )
+
+
 def test_a_missing_curve_is_named(demo_home, cli):
     file = SAMPLE / "cash-flows-invented.csv"
     assert "EUR.government, which is not published" in cli("value", file, "--currency", "EUR").err

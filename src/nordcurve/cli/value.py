@@ -50,7 +50,7 @@ def value(
     from nordcurve.store.stored_curves import find_curve, load_curve
     from nordcurve.tables import load_source
     from nordcurve.valuation.balance_sheet import value_balance_sheet
-    from nordcurve.valuation.cash_flows import LIABILITY, by_side, read_cash_flows
+    from nordcurve.valuation.cash_flows import by_side, read_cash_flows
 
     place = Home(home)
     store, source = place.store(as_of), load_source(cash_flows)
@@ -66,14 +66,7 @@ def value(
     else:
         headings = ["reference_date", "curve", "measure", "name", "side", "value"]
         print_rows(headings, (row for sheet in sheets for row in _long_rows(sheet)), form)
-    notices = [
-        f"{sheet.liability_curve.name} is provisional: {why}."
-        for sheet in sheets
-        if (why := sheet.liability_curve.calibration["provisional_reason"])
-    ]
-    if LIABILITY in flows and flows[LIABILITY].amounts.sum() < 0:
-        notices.append("The liabilities sum to less than 0. What you pay out should be positive.")
-    tell_findings([], notices)
+    tell_findings([], dict.fromkeys(notice for sheet in sheets for notice in sheet.notices))
 
 
 def calibrate_spread(

@@ -78,9 +78,10 @@ def stored_rates(store: Store, day: date) -> dict[tuple[str, str], Floats]:
     """A day's zero rates, by curve (as `DKK.with_va`) and scenario. `base` comes first."""
     rows = store.rows(
         "SELECT currency || '.' || curve, scenario, list(zero_rate ORDER BY maturity_years)"
-        " FROM curves WHERE reference_date = ? GROUP BY ALL ORDER BY 1, scenario != ?, 2",
-        [day, BASE],
+        " FROM curves WHERE reference_date = ? GROUP BY ALL",
+        [day],
     )
+    rows.sort(key=lambda row: (row[1] != BASE, row[:2]))
     return {(name, scenario): np.array(rates) for name, scenario, rates in rows}
 
 

@@ -1,5 +1,6 @@
 """Present values, their sensitivities, and what each scenario does to the net value."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +36,7 @@ class SideValue:
 class BalanceSheet:
     liability_curve: StoredCurve
     sides: dict[str, SideValue]
+    notices: list[str]
 
     def net(self, values: dict[str, float]) -> float:
         """Assets less liabilities."""
@@ -75,7 +77,24 @@ def value_balance_sheet(
     for side, curve in used.items():
         moves = {s: _move(s, curve, [] if side == LIABILITY else leaders) for s in scenarios}
         sides[side] = _value_side(flows[side], curve, moves)
-    return BalanceSheet(chosen, sides)
+    return BalanceSheet(chosen, sides, list(_doubts(chosen, used, flows)))
+
+
+def _doubts(
+    chosen: StoredCurve, used: dict[str, StoredCurve], flows: dict[str, CashFlows]
+) -> Iterator[str]:
+    if why := chosen.calibration["provisional_reason"]:
+        yield f"{chosen.name} is provisional: {why}."
+    if LIABILITY in flows and flows[LIABILITY].amounts.sum() < 0:
+        yield "The liabilities sum to less than 0. What you pay out should be positive."
+    if GOVERNMENT in flows:
+        tenors, years = used[GOVERNMENT].calibration["tenors_years"], flows[GOVERNMENT].years
+        first, last = tenors[0], tenors[-1]
+        if years.max() > last or years.min() < first - 1:
+            yield (
+                f"The government curve is quoted from {first:g} to {last:g} years. Government cash"
+                " flows outside that are discounted at the nearest rate."
+            )
 
 
 def _move(scenario: str, own: StoredCurve, leaders: list[StoredCurve]) -> LogLinearCurve | None:
