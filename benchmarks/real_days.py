@@ -1,7 +1,6 @@
 """The real days of the reference cases, and faults to seed into them."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -18,15 +17,16 @@ from nordcurve.publication.request import Request
 from nordcurve.publication.validation import validate_inputs
 from nordcurve.quotes import read_quotes
 from nordcurve.settings import Settings
-from nordcurve.tables import load_source
+from nordcurve.tables import Source, load_source
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 _AREAS = {"Euro": "EUR", "Sweden": "SEK", "Norway": "NOK"}
+_COLUMNS = ["reference_date", "instrument", "value"]
 _SETTINGS = Settings()
 _BOOK = ParameterBook(
-    Entry(currency, name, date.min, 10.0, "invented")
+    Entry(currency, "cra_bp", date(year, 1, 1), 10.0, "invented")
     for currency in _AREAS.values()
-    for name in ("cra_bp", "va_bp")
+    for year in range(2014, 2028)
 )
 
 
@@ -67,14 +67,9 @@ def real_swaps(cases: Path) -> dict[str, pd.DataFrame]:
 
 def validated(swaps: pd.DataFrame, judge: Judge) -> Block:
     """The checks' verdict on each day. A column `file` splits the quotes into several files."""
-    frame = swaps.assign(
-        reference_date=pd.to_datetime(swaps["reference_date"]),
-        unit="percent",
-        ticker=swaps["instrument"],
-        file=swaps.get("file", "history.csv"),
-        row=0,
-    ).reset_index(drop=True)
-    market = MarketData(replace(read_quotes([]), frame=frame))
+    files = swaps.groupby("file") if "file" in swaps else [("history.csv", swaps)]
+    lines = ((name, rows.to_csv(columns=_COLUMNS, index=False)) for name, rows in files)
+    market = MarketData(read_quotes([Source(str(name), text.encode()) for name, text in lines]))
     settings = Settings(curves=(f"{swaps['instrument'].iloc[0][:3]}.basic",))
     block = Block(market.days, Request(backfill=True), settings, _BOOK)
     block.quotes = market.on(market.days)

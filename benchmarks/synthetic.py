@@ -15,14 +15,13 @@ from nordcurve.calendars import add_banking_days, days_between, is_banking_day, 
 LAST_DAY = date(2025, 12, 30)
 SWAP_TENORS = np.array([*range(1, 16), 19, 20])
 GOVERNMENT_TENORS = np.arange(1, 16)
-_MONTHLY_DKK = {
+_DKK_PORTFOLIO = {
     "gov_weight": 0.07,
     "corp_weight": 0.55,
     "gov_duration_years": 6.7,
     "national_gov_weight": 0.13,
     "national_corp_weight": 0.34,
     "national_gov_duration_years": 6.9,
-    "index_ltas_pct": 1.15,
 }
 
 
@@ -54,12 +53,13 @@ def parameters(days: list[date], seed: int = 1) -> pd.DataFrame:
     """A first FT factor, and then a VA each month from which the later ones are computed."""
     random, first = np.random.default_rng(seed), days[0]
     rows: list[tuple[date, str, str, int | None, float]] = [(first, "DKK", "ft_factor_bp", None, 5)]
-    rows += [(first, "DKK", name, None, value) for name, value in _MONTHLY_DKK.items()]
+    rows += [(first, "DKK", name, None, value) for name, value in _DKK_PORTFOLIO.items()]
     for name, value in (("gov_ltas_pct", 0.05), ("pd_pct", 0.04), ("cod_pct", 0.01)):
         rows += [(first, "DKK", name, years, value) for years in (1, 30)]
     starts = [first, *sorted({add_banking_days(month_end(day), 5) for day in days})]
+    rows += [(day, "DKK", "index_ltas_pct", None, 1.15) for day in starts]
     for currency in ("DKK", "EUR"):
-        rows.append((first, currency, "cra_bp", None, 10))
+        rows += [(day, currency, "cra_bp", None, 10) for day in starts]
         rows += [(d, currency, "eiopa_va_bp", None, int(random.integers(8, 30))) for d in starts]
         if first.year < 2016:
             rows += [(first, currency, "liquid_tenor", t, 1) for t in (*range(1, 11), 12, 15, 20)]

@@ -41,7 +41,7 @@ def rebuild_releases(home: Home, sources: Sequence[Source], request: Request) ->
                 )
             report_progress(done, len(releases))
         outcome.new_findings = record_findings(
-            run, outcome.findings, lambda day, _, affects: day in releases and AFFECTED in affects
+            run, outcome.findings, lambda old: old.day in releases and AFFECTED in old.affects
         )
-        outcome.run_id = run.id
+        outcome.run_id = run.id if run.has_changes else None
     return outcome

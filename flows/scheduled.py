@@ -11,8 +11,8 @@ from nordcurve.findings import Finding
 from nordcurve.flows.common import FLOW_OPTIONS, ending
 from nordcurve.flows.publish import publish_days
 from nordcurve.home import Home
-from nordcurve.operations.catching_up import days_to_publish, record_missed_days
-from nordcurve.operations.inbox import put_away_old_files, settled_state, take_in
+from nordcurve.operations.catching_up import days_to_publish, record_missed_days, what_could_help
+from nordcurve.operations.inbox import put_away_old_files, take_in
 from nordcurve.operations.timetable import Timetable, unpublished_days
 from nordcurve.publication.request import Request
 from nordcurve.tasks.common import announce
@@ -28,10 +28,12 @@ def daily_flow(home: str) -> Any:
     day = timetable.due_day(flow_run.scheduled_start_time)
     seen, findings = None, []
     while True:
-        if (state := settled_state(place)) != seen:
-            seen, findings = state, _publish_inbox(place, day)
+        place = Home(home)
         seconds_left = (timetable.deadline(day) - datetime.now(UTC)).total_seconds()
-        if seconds_left <= 0 or not unpublished_days(place.store(), place.settings, day, day):
+        awaited = day if seconds_left > 0 else None
+        if (state := (what_could_help(place), awaited)) != seen:
+            seen, findings = state, _publish_inbox(place, day, awaited)
+        if not awaited or not unpublished_days(place.store(), place.settings, day, day):
             break
         get_run_logger().info("Waiting for the quotes of %s in %s", day, place.inbox)
         time.sleep(min(seconds_left, 60 * timetable.schedule.retry_minutes))
@@ -48,10 +50,10 @@ def watchdog_flow(home: str) -> Any:
     return ending(len(missed), missed)
 
 
-def _publish_inbox(home: Home, due: date) -> list[Finding]:
+def _publish_inbox(home: Home, due: date, awaited: date | None) -> list[Finding]:
     """Alert only on what is new, since the same files are read again and again."""
     inbox = take_in(home)
-    request = Request(backfill=True, last=due)
+    request = Request(backfill=True, last=due, awaited=awaited)
     market = read(inbox.quotes, home.settings, request)
     days = days_to_publish(home, inbox, market, due)
     if not (days or inbox.refusals or market.refusals):

@@ -50,6 +50,7 @@ class CheckSettings(SettingsTable):
     daily_move_bp: Positive = 30
     odd_move_share: Positive = 0.4
     daily_duration_move_years: Positive = 1
+    va_gap_bp: Positive = 20
     ft_factor_gap_bp: Positive = 3
 
 

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -15,6 +16,7 @@ from benchmarks import synthetic
 from nordcurve.calendars import add_banking_days, copenhagen_time
 from nordcurve.operations.inbox import put_away_old_files
 from nordcurve.operations.timetable import Timetable
+from nordcurve.store.findings_log import accept_findings
 from tests.support import configure, import_files, wait_for
 
 
@@ -130,6 +132,28 @@ def test_the_daily_flow_waits_for_a_late_file(home, tmp_path, webhook, prefect_s
     os.utime(home.inbox / "unread.txt", (0, 0))
     put_away_old_files(home, 45)
     assert sorted(path.name for path in home.inbox.iterdir()) == ["done", "unread.txt"]
+
+
+def test_a_waiting_run_carries_no_quotes_and_heeds_an_acceptance(
+    home, tmp_path, prefect_server, monkeypatch
+):
+    from nordcurve.flows.scheduled import daily_flow
+
+    days = due_an_hour_ago(home)
+    configure(home, home.settings_file.read_text() + '\n[input]\nmissing_quotes = "previous_day"')
+    monkeypatch.setattr(Timetable, "deadline", lambda *_: copenhagen_time() + timedelta(hours=1))
+    fill_inbox(home, tmp_path, days)
+    today = home.inbox / f"{days[-1]}.csv"
+    today.write_text(re.sub(r"(?m)^.*EUSA[3-7] .*\n", "", today.read_text()))
+
+    def accept():
+        wait_for(lambda: published(home))
+        accept_findings(home.store_path, "too_few_tenors", days[-1], "A thin market")
+
+    threading.Thread(target=accept, daemon=True).start()
+    daily_flow(str(home.path))
+    assert published(home) == days
+    assert home.store().rows("FROM calibrations WHERE quotes_date != reference_date") == []
 
 
 def test_the_watchdog_alerts_once(home, webhook, prefect_server):

@@ -6,7 +6,7 @@ from nordcurve.operations.catching_up import record_missed_days
 from nordcurve.operations.status import status_of
 from nordcurve.operations.timetable import Timetable
 from nordcurve.settings import ScheduleSettings
-from tests.support import configure
+from tests.support import configure, write_quotes
 
 at = datetime.fromisoformat
 
@@ -68,3 +68,10 @@ def test_a_listed_curve_that_is_missing_counts(demo_home):
 def test_an_empty_home_needs_attention(cli):
     result = cli("status")
     assert (result.code, "nothing is published" in result.out) == (1, True)
+
+
+def test_a_day_lacks_what_the_day_before_had(demo_home, cli, tmp_path):
+    sek = {f"SKSW{years}": 2 + years / 10 for years in (1, 2, 3, 5, 10)}
+    assert cli("publish", write_quotes(tmp_path / "sek.csv", ("2026-02-02", sek))).code == 0
+    configure(demo_home, "[schedule]\ncatch_up_days = 0")
+    assert status_of(demo_home, at("2026-02-02T20:00Z"))["missing_days"] == [date(2026, 2, 2)]

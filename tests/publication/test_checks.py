@@ -11,7 +11,15 @@ from nordcurve.checks.check import Check, Examination, judge_plainly
 from nordcurve.errors import InputError
 from nordcurve.expectations.verdicts import GreatExpectationsJudge
 from nordcurve.publication.validation import check_results
-from tests.support import checks_of, computed, configure, recipe_of, sample_quotes, write_quotes
+from tests.support import (
+    checks_of,
+    computed,
+    configure,
+    import_rows,
+    recipe_of,
+    sample_quotes,
+    write_quotes,
+)
 
 # Near zero, a lost sign or a factor of ten is smaller than real curves' own kinks.
 ALWAYS_REFUSED_BP = {"EUR": 70, "SEK": 170, "NOK": 170}
@@ -180,3 +188,48 @@ def test_results_that_miss_their_targets_are_refused(check, fault, name):
         recipe.calibration["repricing_error_bp"] = 0.01
     check_results(block, GreatExpectationsJudge([]))
     assert (checks_of(block, "error"), recipe.is_live) == ([name], False)
+
+
+def test_one_odd_quote_hides_no_other(check):
+    alone, both = (
+        check({"EUSA2 Curncy": 3.227} | more).findings[0]
+        for more in ({}, {"EUSA12 Curncy": 3.3687})
+    )
+    assert "EUR.SWAP.2Y is 3.227%" in both.message
+    assert "EUR.SWAP.12Y is 3.3687%" in both.message
+    assert alone.id != both.id
+
+
+def test_a_family_that_failed_to_load_is_an_error(check):
+    swaps = {ticker: "#N/A Requesting Data..." for ticker in sample_quotes() if "EUSA" in ticker}
+    block = check(swaps | {f"SKSW{t}": 2 + t / 10 for t in (1, 2, 3, 5, 10)})
+    assert (checks_of(block, "error"), {r.currency for r in block.live()}) == (
+        ["missing_quotes"],
+        {"SEK"},
+    )
+    assert "#N/A Requesting Data..." in block.findings[0].message
+
+
+def test_typed_monthly_values_grow_old(check):
+    assert checks_of(check({}, day="2026-03-13"), "warning") == []
+    assert set(checks_of(check({}, day="2026-03-16"), "warning")) == {"old_parameters"}
+
+
+def test_swapped_index_tickers_give_a_va_far_from_eiopas(sample_home, tmp_path):
+    import_rows(sample_home, "2026-01-08,DKK,ft_factor_bp,5")
+    swapped = sample_quotes() | {"NYKROYTM Index": 4.9, "NYKRRYTM Index": 3.3127}
+    block = computed(sample_home, write_quotes(tmp_path / "q.csv", ("2026-01-30", swapped)))
+    assert checks_of(block, "warning") == ["va_far_from_eiopas"]
+
+
+def test_a_stale_quote_is_seen_beside_yesterdays_file_of_the_same_name(sample_home, tmp_path):
+    quotes, files = sample_quotes(), []
+    stray = {"EUSA7 Curncy": quotes.pop("EUSA7 Curncy")}
+    for day in ("2026-01-29", "2026-01-30"):
+        (tmp_path / day).mkdir()
+        files.append(write_quotes(tmp_path / day / "q.csv", (day, quotes), ("2026-01-29", stray)))
+    for order in (files, files[::-1]):
+        block = computed(sample_home, *order, backfill=True, va="eiopa")
+        (finding,) = block.findings
+        assert (finding.check_name, finding.message[:16]) == ("mixed_dates", "2026-01-30/q.csv")
+        assert len(recipe_of(block, "DKK.basic").ladders[0].tenors) == 16

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nordcurve.errors import InputError
+from nordcurve.operations.inbox import take_in
 from nordcurve.parameters.book import Entry, ParameterBook
 from tests.support import SAMPLE, configure, import_files, import_rows
 
@@ -45,11 +46,13 @@ def test_a_later_import_corrects_and_a_keyed_set_is_replaced_whole(home):
         *(f"2026-02-01,EUR,liquid_tenor,1,{t}" for t in (1, 5, 20)),
     )
     import_rows(
-        home, "2026-01-01,EUR,cra_bp,12", *(f"2026-02-01,EUR,liquid_tenor,1,{t}" for t in (2, 20))
+        home,
+        "2026-01-01,EUR,cra_bp,12",
+        *(f"2026-02-01,EUR,liquid_tenor,1,{t}" for t in (2, 10, 20)),
     )
     book = ParameterBook.of(home.store())
     assert book.on(date(2026, 3, 1), "EUR", "cra_bp").value == 12
-    assert list(book.on(date(2026, 3, 1), "EUR", "liquid_tenor").value) == [2, 20]
+    assert list(book.on(date(2026, 3, 1), "EUR", "liquid_tenor").value) == [2, 10, 20]
 
 
 def test_the_same_import_again_adds_no_run(sample_home):
@@ -59,7 +62,7 @@ def test_the_same_import_again_adds_no_run(sample_home):
 
 
 def test_an_import_names_the_published_days_that_it_would_change(demo_home):
-    (notice,) = import_rows(demo_home, "2026-01-02,DKK,cra_bp,12").notices
+    (notice,) = import_rows(demo_home, "2026-01-02,EUR,cra_bp,12").notices
     assert "1 day(s) from 2026-01-30" in notice
 
 
@@ -68,8 +71,10 @@ def test_an_import_names_the_published_days_that_it_would_change(demo_home):
     [
         ("2026-01-01,DKK,ufr_pct,0.033", "row 3: ufr_pct cannot be 0.033"),
         ("2026-01-01,DKK,va_bp,0.0017", "va_bp cannot be"),
+        ("2026-01-01,DKK,va_bp,0.17%", "17 for 17 bp"),
+        ("2026-01-01,DKK,liquid_tenor,1,14", "List every tenor"),
         ("2026-01-01,DKK,cra,10", "Did you mean cra_bp"),
-        ("2026-01-01,kroner,cra_bp,10", "no currency code"),
+        ("2026-01-01,DKR,cra_bp,10", "no currency code"),
         ("2026-01-01,DKK,gov_ltas_pct,0.1", "needs a maturity"),
         ("2026-01-01,DKK,va_bp,10,5", "has no maturity"),
         ("2026-01-01,EUR,cra_bp,11", "11 here and 10 in row 2"),
@@ -112,3 +117,44 @@ def test_a_faulty_setting_is_named(home, cli, text, words):
     configure(home, text)
     result = cli("preview", SAMPLE / "quotes-2026-01-30.csv")
     assert (result.code, words in result.err, "hunter2" in result.err) == (1, True, False)
+
+
+def test_an_older_release_never_replaces_a_newer_one():
+    december = Entry("DKK", "eiopa_va_bp", date(2026, 1, 8), 18, "December", date(2025, 12, 31))
+    november = Entry("DKK", "eiopa_va_bp", date(2026, 1, 20), 19, "November", date(2025, 11, 30))
+    assert (
+        ParameterBook([december, november]).on(date(2026, 1, 30), "DKK", "eiopa_va_bp") == december
+    )
+
+
+def test_likely_mistakes_draw_a_notice(home):
+    assert "a deduction of 12 bp" in import_rows(home, "2026-01-01,DKK,cra_bp,11").notices[0]
+    tenors = (f"2026-01-01,SEK,liquid_tenor,1,{years}" for years in (2, 5, 10))
+    assert "drops 1, 3 years" in import_rows(home, *tenors).notices[0]
+
+
+def test_a_row_with_the_wrong_date_is_named_and_can_be_withdrawn(home, cli, tmp_path):
+    import_rows(home, "2026-01-20,EUR,cra_bp,15")
+    (notice,) = import_rows(home, "2026-02-20,EUR,cra_bp,15").notices
+    assert "EUR cra_bp from 2026-01-20" in notice
+    wrong = tmp_path / "wrong.csv"
+    wrong.write_text("valid_from,currency,parameter,value\n2026-01-20,EUR,cra_bp,15\n")
+    assert [cli("import", wrong, "--withdraw").code for _ in range(2)] == [0, 1]
+    assert ParameterBook.of(home.store()).first("EUR", "cra_bp") == date(2026, 2, 20)
+
+
+def test_the_inbox_neither_picks_between_tables_nor_undoes_a_correction(home):
+    def put(name, va_bp):
+        (home.inbox / name).write_text(
+            f"valid_from,currency,parameter,value\n2026-01-30,DKK,va_bp,{va_bp}\n"
+        )
+
+    put("va.csv", 71)
+    put("va-corrected.csv", 17)
+    assert "disagree" in str(take_in(home).refusals[0])
+
+    (home.inbox / "va-corrected.csv").unlink()
+    for va_bp in (71, 17):
+        import_rows(home, f"2026-01-30,DKK,va_bp,{va_bp}")
+        assert take_in(home).refusals == []
+    assert ParameterBook.of(home.store()).on(date(2026, 1, 30), "DKK", "va_bp").value == 17

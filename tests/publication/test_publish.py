@@ -86,12 +86,29 @@ def test_an_acceptance_holds_for_the_value_accepted(sample_home, cli, tmp_path):
     assert open_findings(sample_home) == []
 
 
-def test_what_gives_no_curve_cannot_be_accepted(home, cli):
+def test_what_gives_no_curve_can_be_closed_and_not_overruled(home, cli):
     cli("publish", SNAPSHOT)
+    result = cli("accept", "no_parameters", "--date", "2026-01-30", "--reason", "Wrong home")
+    assert ("cannot be overruled" in result.out, open_findings(home)) == (True, [])
+    assert (cli("publish", SNAPSHOT).code, home.store().rows("FROM curves")) == (1, [])
+
+
+def test_a_mistyped_year_does_not_outlive_its_correction(demo_home, cli, tmp_path):
+    cli("publish", write_quotes(tmp_path / "q.csv", ("2162-01-29", sample_quotes())))
+    assert "error(s) are open" not in cli("status").out
+    assert "2026-01-30" in cli("report").out
+
+
+def test_a_backfill_of_a_holiday_alone_is_an_error(sample_home, cli, tmp_path):
     assert (
-        "cannot be accepted"
-        in cli("accept", "no_parameters", "--date", "2026-01-30", "--reason", "x").err
+        cli("backfill", write_quotes(tmp_path / "q.csv", ("2026-04-02", sample_quotes()))).code == 1
     )
+
+
+def test_a_home_without_room_for_a_log_is_named(home, cli, monkeypatch):
+    monkeypatch.delenv("PREFECT_API_URL")
+    home.logs.write_text("in the way")
+    assert "prefect-server.log: it cannot be written" in cli("publish", SNAPSHOT).err
 
 
 def test_a_currency_without_parameters_is_passed_over_unless_listed(home, cli):

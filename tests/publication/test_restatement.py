@@ -5,7 +5,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import nordcurve
-from tests.support import SAMPLE, import_rows, sample_quotes, write_quotes
+from tests.support import SAMPLE, configure, import_rows, sample_quotes, write_quotes
 
 TEN_YEARS = (
     "SELECT zero_rate FROM {} WHERE reference_date = '2026-01-30' AND currency = 'DKK'"
@@ -58,6 +58,66 @@ def test_days_that_rest_on_a_restated_month_end_are_named(demo_home, cli, tmp_pa
     assert cli("backfill", SAMPLE / "quotes-2026-01-30.csv", "--restate", "FT factor").code == 0
     assert "rests_on_restated_day" not in cli("show").err
     assert demo_home.store().rows("SELECT va_bp FROM va WHERE ft_month_end NOT NULL") == [(14,)]
+
+
+def test_later_days_are_held_against_the_factor_that_they_used(demo_home, cli, tmp_path):
+    def restate(index_yield):
+        file = corrected(tmp_path, "2025-12-30", {"NYKROYTM Index": index_yield})
+        return cli("publish", file, "--restate", "Index yield").err
+
+    assert "changes by -3 bp" in restate(3.52)
+    assert "changes by -3 bp" in restate(3.521)
+    assert "agrees with it" in restate(3.42)
+    assert demo_home.store().rows("FROM findings WHERE is_open") == []
+
+
+def test_a_month_end_published_late_is_held_against_later_days(
+    sample_home, cli, tmp_path, prefect_server
+):
+    other = corrected(tmp_path, "2025-12-30", {"NYKROYTM Index": 3.52})
+    assert cli("publish", other, SAMPLE / "quotes-2026-01-30.csv").code == 0
+    assert "changes by +3 bp" in cli("publish", SAMPLE / "quotes-2025-12-30.csv").err
+
+
+def test_a_refused_month_end_restates_no_later_day(demo_home, cli, tmp_path):
+    configure(demo_home, 'curves = ["DKK.with_va"]')
+    file = corrected(tmp_path, "2025-12-30", {"NYKROYTM Index": 3.52, "EUSA10 Curncy": 2.93})
+    result = cli("backfill", file, SAMPLE / "quotes-2026-01-30.csv", "--restate", "Both")
+    assert "whose restatement is refused" in result.err
+    assert demo_home.store().rows("FROM supersessions") == []
+
+
+def test_a_quote_that_a_restatement_drops_leaves_the_view(demo_home, cli, tmp_path):
+    file = corrected(tmp_path, "2026-01-30", {"EUSA14 Curncy": None, "EUSA30 Curncy": 31.5})
+    assert cli("publish", file, "--restate", "No trade at 14 years").code == 0
+    assert demo_home.store().rows("FROM quotes WHERE instrument = 'EUR.SWAP.14Y'") == []
+
+    file = corrected(tmp_path, "2026-01-30", {"EUSA14 Curncy": None, "EUSA30 Curncy": 3.15})
+    assert "no curve changed" in cli("publish", file, "--restate", "Decimal point").out
+    still_open = demo_home.store().rows("SELECT check_name FROM findings WHERE is_open")
+    assert still_open == [("missing_tenors",)]
+
+
+def test_carried_quotes_never_displace_a_days_own_and_verify(
+    sample_home, cli, tmp_path, prefect_server
+):
+    configure(sample_home, '[input]\nmissing_quotes = "previous_day"')
+    december = sample_quotes("2025-12-30")
+    days = ("2025-12-29", december), ("2025-12-30", december | {"EUSA20 Curncy": None})
+    files = write_quotes(tmp_path / "december.csv", *days), SAMPLE / "quotes-2026-01-30.csv"
+    assert cli("backfill", *files).code == 0
+    assert "nothing changed" in cli("backfill", *files).out
+    assert cli("verify", "--date", "2026-01-30").code == 0
+
+    sek = {ticker: value for ticker, value in december.items() if "SKSW" in ticker}
+    cli(
+        "publish",
+        write_quotes(
+            tmp_path / "eur.csv", ("2026-02-02", sample_quotes() | {"EUSA1 Curncy": 2.18})
+        ),
+    )
+    result = cli("publish", write_quotes(tmp_path / "sek.csv", ("2026-02-02", sek)))
+    assert (result.code, result.out.endswith(": SEK.basic, SEK.with_va\n")) == (0, True)
 
 
 def test_one_backfill_restates_a_month_end_and_its_later_days(demo_home, cli, tmp_path):

@@ -180,3 +180,11 @@ def test_reconcile_tells_finanstilsynets_va_from_its_ufr(
         ("2016-01-05", "UFR: 4.05% against 4.2%"),
     }
     assert (result.code, "not compared" in result.err) == (1, True)
+
+
+def test_the_wrong_months_release_and_the_wrong_command_are_named(releases, home, cli):
+    import_files(home, releases / "EIOPA_RFR_20251130.zip")
+    result = cli("preview", SAMPLE / "quotes-2026-01-30.csv", "--va", "eiopa")
+    assert "release for 2025-11, though a later one is due" in result.err
+    result = cli("preview", releases / "EIOPA_RFR_20251130.zip")
+    assert (result.err.count("error"), "Give it to `nordcurve import`" in result.err) == (1, True)

@@ -97,6 +97,7 @@ def test_a_parallel_run_adds_curves_and_compares_them(demo_home, cli):
 
 def test_confirmed_parameters_end_the_provisional_mark(home, around_the_switch):
     rows = [
+        "cra_bp,10",
         "rcs_bp,20",
         "ufr_pct,3.3",
         "llfr_weight,1,20",

@@ -134,3 +134,12 @@ def test_daily_yields_are_paired_a_year_apart(cli, tmp_path):
     )
     assert "-10.0 bp" in cli("calibrate-spread", tmp_path / "y.csv").out
     assert cli("calibrate-spread", tmp_path / "y.csv", "--to", "2010-12-31").code == 1
+
+
+def test_no_scenario_moves_the_assets_and_leaves_the_liabilities(demo_home, cli):
+    found = valued(cli, SAMPLE / "cash-flows-invented.csv", "--curve", "basic")
+    assert {name for measure, name, _ in found if measure == "change"} == {
+        "solvency_up",
+        "solvency_down",
+    }
+    assert "traffic_light_loss" not in {measure for measure, _, _ in found}

@@ -1,19 +1,21 @@
 """Checks of each curve's date and parameters."""
 
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date
 
 import pandas as pd
 
-from nordcurve.calendars import CalendarName, copenhagen_time, is_banking_day, month_end
+from nordcurve.calendars import CalendarName, copenhagen_time, is_banking_day
 from nordcurve.checks.check import Check, Examination, Row
-from nordcurve.eiopa.release import in_force_from
+from nordcurve.eiopa.release import in_force_from, next_release
 from nordcurve.errors import InputError
 from nordcurve.findings import Finding
 from nordcurve.parameters.book import Entry
 from nordcurve.publication.block import Block
 from nordcurve.publication.recipe import Recipe
 
+# How many days a typed value may serve: a month past its due date, or a year for the steady CRA.
+_OLDEST_DAYS = {"va_bp": 66, "eiopa_va_bp": 66, "rcs_bp": 66, "index_ltas_pct": 66, "cra_bp": 366}
 _TYPE_IT = "a parameter table (valid_from,currency,parameter,value)"
 
 
@@ -29,6 +31,7 @@ def examine_days(block: Block, recipes: Sequence[Recipe]) -> Examination:
             "days_ahead": max(0, (recipe.day - today).days),
             "parameters_lacking": len(recipe.lacking),
             "release_days_overdue": release_days_overdue(recipe.entries.get("cra_bp"), recipe.day),
+            "old_typed_parameters": len(_old_typed(recipe)),
             "ufr_years_carried": _ufr_years_carried(recipe),
             "tenors_unlike_eiopas": len(_tenors_unlike_eiopas(recipe)),
         }
@@ -69,10 +72,17 @@ def release_days_overdue(cra: Entry | None, day: date) -> int:
     """Days since the next release was due, counted once the one after it is due as well."""
     if not (cra and cra.release_date):
         return 0
-    following = month_end(cra.release_date + timedelta(days=1))
-    if day < in_force_from(month_end(following + timedelta(days=1))):
+    following = next_release(cra.release_date)
+    if day < in_force_from(next_release(following)):
         return 0
     return (day - in_force_from(following)).days
+
+
+def _old_typed(recipe: Recipe) -> list[Entry]:
+    entries = ((recipe.entries.get(name), days) for name, days in _OLDEST_DAYS.items())
+    return [
+        e for e, days in entries if e and e.is_typed and (recipe.day - e.valid_from).days > days
+    ]
 
 
 def _ufr_years_carried(recipe: Recipe) -> int:
@@ -114,6 +124,13 @@ def _overdue(row: Row) -> InputError:
     )
 
 
+def _old(row: Row) -> InputError:
+    recipe = row["recipe"]
+    told = ", ".join(f"{e.parameter} from {e.valid_from}" for e in _old_typed(recipe))
+    cause = f"{recipe.currency} still uses {told}"
+    return InputError("parameters", cause, "Import the current values, even if they are the same.")
+
+
 def _carried(row: Row) -> InputError:
     ufr, year = row["recipe"].entries["ufr_pct"], row["reference_date"].year
     return InputError(
@@ -146,6 +163,7 @@ CHECKS = (
         at_most=0,
     ),
     Check("release_overdue", "warning", "release_days_overdue", _overdue, at_most=0),
+    Check("old_parameters", "warning", "old_typed_parameters", _old, at_most=0),
     Check("ufr_carried", "warning", "ufr_years_carried", _carried, at_most=0),
     Check("tenors_changed", "warning", "tenors_unlike_eiopas", _other_tenors, at_most=0),
 )

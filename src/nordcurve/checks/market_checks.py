@@ -12,7 +12,7 @@ from nordcurve.errors import InputError
 from nordcurve.publication.block import Block
 from nordcurve.publication.definitions import GOVERNMENT, INDEX_YIELD
 from nordcurve.publication.ladders import Ladder
-from nordcurve.publication.market_data import Family, Quote
+from nordcurve.publication.market_data import Family
 from nordcurve.settings import CheckSettings
 
 # The mortgage index is held against the swap near its usual duration.
@@ -66,14 +66,14 @@ def _spreads(ladder: Ladder, swaps: Family | None, limits: CheckSettings) -> dic
         INDEX_YIELD: limits.covered_spread_range_bp,
     }
     if not swaps or ladder.need.family not in ranges:
-        return {"spread_excess_bp": 0.0, "widest": None}
+        return {"spread_excess_bp": 0.0}
     low, high = ranges[ladder.need.family]
     tenors = sorted(swaps)
     years = [tenor or _INDEX_YEARS for tenor in ladder.tenors]
     spreads = 100 * (ladder.values - np.interp(years, tenors, [swaps[t].value for t in tenors]))
     excess = np.maximum(low - spreads, spreads - high)
-    at = excess.argmax()
-    return {"spread_excess_bp": excess[at], "widest": (ladder.quotes[at], spreads[at], low, high)}
+    outside = [(ladder.quotes[at], spreads[at]) for at in np.flatnonzero(excess > 0)]
+    return {"spread_excess_bp": excess.max(), "outside": outside, "range": (low, high)}
 
 
 def _checks(limits: CheckSettings) -> list[Check]:
@@ -97,12 +97,11 @@ def _checks(limits: CheckSettings) -> list[Check]:
 
 
 def _spread(row: Row) -> InputError:
-    quote: Quote
-    quote, spread, low, high = row["widest"]
+    (low, high), outside = row["range"], row["outside"]
+    told = ", ".join(f"{quote.instrument} is {quote} ({bp:+.0f} bp)" for quote, bp in outside)
     return InputError(
-        quote.place,
-        f"{quote.instrument} is {quote}, {spread:+.0f} bp from the euro swaps, where {low:+g} to"
-        f" {high:+g} is expected",
+        outside[0][0].place,
+        f"{told}, where {low:+g} to {high:+g} bp from the euro swaps is expected",
         f"Look at its unit and its sign. {CORRECT_OR_ACCEPT}",
     )
 

@@ -44,3 +44,13 @@ def odd_one_out(tenors: tuple[float, ...], values_bp: Floats, limits: CheckSetti
         return float(np.square(ratios).sum()), -abs(values_bp[at] - np.median(values_bp))
 
     return min(range(len(tenors)), key=without)
+
+
+def all_odd_ones(tenors: tuple[float, ...], values_bp: Floats, limits: CheckSettings) -> list[int]:
+    """Take out the odd one until the rest pass, so that one fault hides no other."""
+    rest, odd = list(range(len(tenors))), []
+    while True:
+        kept = tuple(tenors[at] for at in rest)
+        if odd and gap_ratios(kept, values_bp[rest], limits).max() <= 1:
+            return sorted(odd)
+        odd.append(rest.pop(odd_one_out(kept, values_bp[rest], limits)))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from nordcurve.checks.check import Check, Examination, Row
-from nordcurve.checks.neighbours import gap_ratios, odd_one_out
+from nordcurve.checks.neighbours import all_odd_ones, gap_ratios
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import Floats
 from nordcurve.publication.ladders import Ladder
@@ -150,7 +150,7 @@ def _two_values(row: Row) -> InputError:
     return InputError(
         f"{first.place} ({first.ticker}) and {rival.place} ({rival.ticker})",
         f"{first.instrument} has two values, {first} and {rival}{more}",
-        "Remove one, or name the pricing source to trust as `prefer` under [input].",
+        "Remove one, such as an older file in the inbox. Between pricing sources, set `prefer`.",
     )
 
 
@@ -221,13 +221,12 @@ def _out_of_range(limits: CheckSettings, row: Row) -> InputError:
 
 def _far_from_neighbours(limits: CheckSettings, row: Row) -> InputError:
     ladder = row["ladder"]
-    at = odd_one_out(ladder.tenors, values_bp(ladder), limits)
-    middle = int(np.clip(at, 1, len(ladder.quotes) - 2))
-    quote = ladder.quotes[at]
-    others = (other for other in ladder.quotes[middle - 1 : middle + 2] if other is not quote)
-    beside = " and ".join(f"{other.instrument} at {other}" for other in others)
-    return InputError(
-        quote.place,
-        f"{quote.instrument} is {quote}, out of line with {beside}",
-        f"Look for a slipped decimal point or a lost sign. {CORRECT_OR_ACCEPT}",
-    )
+    odd, told = all_odd_ones(ladder.tenors, values_bp(ladder), limits), []
+    for at in odd:
+        middle = int(np.clip(at, 1, len(ladder.quotes) - 2))
+        quote = ladder.quotes[at]
+        others = (other for other in ladder.quotes[middle - 1 : middle + 2] if other is not quote)
+        beside = " and ".join(f"{other.instrument} at {other}" for other in others)
+        told.append(f"{quote.instrument} is {quote}, out of line with {beside}")
+    remedy = f"Look for a slipped decimal point or a lost sign. {CORRECT_OR_ACCEPT}"
+    return InputError(ladder.quotes[odd[0]].place, "; ".join(told), remedy)

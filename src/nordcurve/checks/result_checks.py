@@ -27,6 +27,7 @@ def examine_results(recipes: Sequence[Recipe], limits: CheckSettings) -> Examina
         Check(
             "ft_factor_differs", "warning", "ft_gap_bp", _ft_gap, at_most=limits.ft_factor_gap_bp
         ),
+        Check("va_far_from_eiopas", "warning", "va_gap_bp", _va_gap, at_most=limits.va_gap_bp),
         Check("ft_release_missing", "warning", "ft_release_missing", _ft_release, at_most=0),
         Check("floor_binds", "warning", "quotes_floored", _floored, at_most=0),
         Check("last_forward_held", "warning", "years_held", _held, at_most=0),
@@ -40,7 +41,9 @@ def _measure(recipe: Recipe) -> Row:
     bad = int(rates.size - ((rates > -1) & np.isfinite(rates)).sum())
     built = recipe.calibration if not bad else {}
     va, last = recipe.va, built.get("last_liquid_point_years", np.inf)
+    eiopas = recipe.in_force("eiopa_va_bp") if "ft_factor_bp" in va else None
     return {
+        "va_gap_bp": abs(va["va_bp"] - eiopas.value) if eiopas else 0,
         "reference_date": recipe.day,
         "affects": (recipe.name,),
         "recipe": recipe,
@@ -93,6 +96,16 @@ def _ft_gap(row: Row) -> InputError:
         f"the given {va['ft_factor_bp']:g} bp is used, and the computed one is"
         f" {va['computed_ft_bp']:g} bp",
         "Hold it against Finanstilsynet's published factor.",
+    )
+
+
+def _va_gap(row: Row) -> InputError:
+    recipe = row["recipe"]
+    return InputError(
+        "VA",
+        f"it is {recipe.va['va_bp']:g} bp, and EIOPA's latest is"
+        f" {recipe.in_force('eiopa_va_bp').value:g} bp",
+        "Look at the index's yield and duration, whose tickers are easily swapped.",
     )
 
 

@@ -16,6 +16,9 @@ def import_(
         date | None,
         o.date_option("--valid-from", "A release's first day; else the month's fifth banking day."),
     ] = None,
+    withdraw: Annotated[
+        bool, typer.Option("--withdraw", help="Take back the rows of a table that was imported.")
+    ] = False,
     home: o.HomeOption = None,
     date_order: o.DateOrderOption = None,
     decimal: o.DecimalOption = None,
@@ -25,12 +28,15 @@ def import_(
 
     Example: `nordcurve import EIOPA_RFR_20251231.zip`
     """
-    from nordcurve.parameters.importing import import_parameters
+    from nordcurve.parameters.importing import import_parameters, withdraw_parameters
     from nordcurve.tables import load_sources
 
     place = Home(home)
     options = place.settings.input.read_options(o.reading_flags(date_order, decimal, encoding))
-    result = import_parameters(place, load_sources(files), options, valid_from)
+    if withdraw:
+        result = withdraw_parameters(place, load_sources(files), options)
+    else:
+        result = import_parameters(place, load_sources(files), options, valid_from)
     for line in result.lines:
         say(line)
     tell_findings([], result.notices)
@@ -85,6 +91,8 @@ def accept(
     """
     from nordcurve.store.findings_log import accept_findings
 
-    for message in accept_findings(Home(home).store_path, check, day, reason):
-        say(f"Accepted: {message}")
-    tell("If it blocked a result, run the same command again to publish it.")
+    closed = accept_findings(Home(home).store_path, check, day, reason)
+    for message, overruled in closed:
+        say(f"{'Accepted' if overruled else 'Closed, but it cannot be overruled'}: {message}")
+    if any(overruled for _, overruled in closed):
+        tell("If it blocked a result, run the same command again to publish it.")

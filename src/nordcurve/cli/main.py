@@ -27,6 +27,7 @@ from nordcurve.cli import (
 from nordcurve.cli.output import say, tell
 from nordcurve.errors import InputError
 
+_INTERRUPTED = 130
 _COMMANDS: dict[str, dict[str, Callable[..., Any]]] = {
     "Publish": {
         "demo": demo.demo,
@@ -111,6 +112,10 @@ def run(arguments: Sequence[str]) -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="nordcurve")
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:
+            tell("Interrupted. A run is stored whole or not at all; running it again is safe.")
+        raise
     except InputError as error:
         tell(f"error: {error}")
         sys.exit(1)

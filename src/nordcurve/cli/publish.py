@@ -156,7 +156,8 @@ def print_outcome(outcome: "Outcome") -> None:
         names = dict.fromkeys(name for names in outcome.published.values() for name in names)
         say(f"Published {listed(outcome.published)} as run {outcome.run_id}: {', '.join(names)}")
     if outcome.unchanged:
-        say(f"Already published from the same input; nothing changed: {listed(outcome.unchanged)}")
+        what = "no curve" if outcome.run_id else "nothing"
+        say(f"Already published from the same input; {what} changed: {listed(outcome.unchanged)}")
     if outcome.differences:
         largest = sorted(outcome.differences, key=lambda each: -abs(each.change_bp).max())
         say(f"\nRestated {len(largest)} curve(s). Change in the zero rate, bp:")
@@ -175,6 +176,8 @@ def print_outcome(outcome: "Outcome") -> None:
         partly = " in whole or in part" if outcome.published.keys() & set(days) else ""
         say(f"Refused{partly}: {listed(days, most=250) or 'see the errors'}")
         raise typer.Exit(1)
+    if not (outcome.published or outcome.unchanged):
+        raise InputError("files", "they hold no banking day to publish", "See the notices above.")
 
 
 @contextmanager

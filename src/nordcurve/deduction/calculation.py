@@ -16,7 +16,7 @@ def finding_of(
     error: InputError, check_name: str, severity: Severity = "error", day: date | None = None
 ) -> Finding:
     """A finding from outside the suites. Accepting it closes it, and publishes nothing."""
-    return Finding(day, severity, check_name, str(error), (RESULT,), can_accept=True)
+    return Finding(day, severity, check_name, str(error), (RESULT,))
 
 
 class Calculation:

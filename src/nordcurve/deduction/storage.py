@@ -11,7 +11,7 @@ from nordcurve.deduction.input_checks import RESULT
 from nordcurve.deduction.inputs import BOND_COLUMNS, CALLABLE, GOVERNMENT, BondList, VolatilityTable
 from nordcurve.errors import InputError
 from nordcurve.store import deduction_tables as tables
-from nordcurve.store.findings_log import record_findings
+from nordcurve.store.findings_log import OpenFinding, record_findings
 from nordcurve.store.reader import Store
 from nordcurve.store.writer import Run
 
@@ -59,9 +59,9 @@ def store_calculation(run: Run, calculation: Calculation, *, restate: bool) -> N
         _add_factors(run, calculation)
     day, was_stored = calculation.reference_date, calculation.run_id is not None
 
-    def was_examined(its_day: date | None, severity: str, affects: tuple[str, ...]) -> bool:
-        is_ours = RESULT in affects and day is not None and its_day in (day, None)
-        return is_ours and (severity == "error" or was_stored)
+    def was_examined(stored: OpenFinding) -> bool:
+        is_ours = RESULT in stored.affects and day is not None and stored.day in (day, None)
+        return is_ours and (stored.severity == "error" or was_stored)
 
     # A warning belongs to the factors that it came with; one about the inbox has no date.
     current = [

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from nordcurve.calendars import add_banking_days, month_end
@@ -24,6 +24,10 @@ _FRESH_COPY = "Download the release again from EIOPA, and give the zip as it is.
 def in_force_from(release_date: date) -> date:
     """The fifth Danish banking day of the next month."""
     return add_banking_days(release_date, 5)
+
+
+def next_release(release_date: date) -> date:
+    return month_end(release_date + timedelta(days=1))
 
 
 def label(cell: object) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from nordcurve.calendars import copenhagen_time
 from nordcurve.errors import InputError
 from nordcurve.export.marks import MARKED_CALIBRATIONS, PUBLIC_CURRENCY, PUBLIC_CURVE, caveats
 from nordcurve.findings import affected_names
@@ -54,7 +55,7 @@ def select(
     """The curves from `first` to `last`; with neither, those of the latest day that has any."""
     currency = currency and currency.upper()
     latest = find_curve(store, first if first == last else None, currency, curve).day
-    asked_until = last or date.max
+    asked_until = last or max(latest, copenhagen_time().date())
     first, last = first or (date.min if last else latest), last or latest
     curves = store.records(
         "SELECT reference_date, currency, curve, provisional, provisional_reason, quotes_date,"

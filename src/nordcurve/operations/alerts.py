@@ -69,7 +69,7 @@ def alert(home: Home, title: str, body: str, level: Level) -> None:
             for failure in failures
         ]
         with suppress(InputError), writing(home.store_path, "alert") as run:
-            record_findings(run, findings, lambda *_: False)
+            record_findings(run, findings, lambda _: False)
 
 
 def deliver(home: Home, title: str, body: str, level: Level) -> list[InputError]:

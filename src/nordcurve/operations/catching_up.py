@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 from nordcurve.findings import Finding
 from nordcurve.home import Home
-from nordcurve.operations.inbox import Inbox, stored_hashes
+from nordcurve.operations.inbox import Inbox, settled_state, stored_hashes
 from nordcurve.operations.timetable import (
     MISSED_DEADLINE,
     Timetable,
@@ -14,6 +14,12 @@ from nordcurve.operations.timetable import (
 from nordcurve.publication.market_data import MarketData
 from nordcurve.store.findings_log import record_findings
 from nordcurve.store.writer import writing
+
+
+def what_could_help(home: Home) -> object:
+    """A waiting run tries again on a new file, setting, import or acceptance."""
+    runs = home.store().rows("SELECT count(*) FROM runs WHERE command IN ('import', 'accept')")
+    return settled_state(home), home.settings, runs
 
 
 def days_to_publish(home: Home, inbox: Inbox, market: MarketData, due: date) -> list[date]:
@@ -50,4 +56,4 @@ def record_missed_days(home: Home, moment: datetime) -> list[Finding]:
             )
             for day in missed_days(run.store, home.settings, moment)
         ]
-        return record_findings(run, findings, lambda *_: False)
+        return record_findings(run, findings, lambda _: False)

@@ -66,14 +66,15 @@ def take_in(home: Home) -> Inbox:
             if is_release_file(source):
                 imports.setdefault(releases_in([source])[0].reference_date, []).append(source)
             elif kind_of(source, options):
-                imports[path] = [source]
+                # Together, so that two tables which disagree are refused.
+                imports.setdefault("tables", []).append(source)
             else:
                 inbox.quotes.append(source)
         except InputError as error:
             inbox.refusals.append(error)
     for sources in imports.values():
         try:
-            result = import_parameters(home, sources, options)
+            result = import_parameters(home, sources, options, from_inbox=True)
             inbox.notices += [*result.lines, *result.notices]
         except InputError as error:
             inbox.refusals.append(error)

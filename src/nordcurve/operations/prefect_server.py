@@ -46,8 +46,15 @@ class PrefectServer:
         environment = os.environ | {"PREFECT_UI_API_URL": self.api_url}
         if not scheduling:
             environment |= {"PREFECT_UI_ENABLED": "0", "PREFECT__SERVER_EPHEMERAL": "1"}
-        log.parent.mkdir(parents=True, exist_ok=True)
-        with log.open("w") as output:
+        try:
+            log.parent.mkdir(parents=True, exist_ok=True)
+            output = log.open("w")
+        except OSError as error:
+            remedy = "Free disk space or grant access, or name another home with --home."
+            raise InputError(
+                str(log), f"it cannot be written ({error.strerror})", remedy
+            ) from error
+        with output:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", __name__, str(self.port), str(int(scheduling))],
                 stdin=subprocess.PIPE,

@@ -32,7 +32,8 @@ def status_of(home: Home, now: datetime) -> dict[str, Any]:
     recent = [
         f
         for f in findings
-        if (f["reference_date"] or today) >= window and (f["reference_date"],) not in excused
+        if window <= (f["reference_date"] or today) <= today
+        and (f["reference_date"],) not in excused
     ]
     book = ParameterBook.of(store)
     parameters = [

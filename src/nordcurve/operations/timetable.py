@@ -14,6 +14,7 @@ from nordcurve.settings import ScheduleSettings, Settings
 from nordcurve.store.reader import Store
 
 MISSED_DEADLINE = "missed_deadline"
+_LOOK_BACK_DAYS = 14
 _DAY = timedelta(days=1)
 
 
@@ -69,13 +70,16 @@ class Timetable:
 
 
 def unpublished_days(store: Store, settings: Settings, first: date, last: date) -> list[date]:
-    """Banking days without curves, without a listed one, or with one that an error blocks."""
+    """Banking days without curves, or without one that is expected or that an error blocks.
+
+    Expected are the listed curves, or else those of the published day before.
+    """
     timetable, between = Timetable.of(settings, store), "reference_date BETWEEN ? AND ?"
     published = dict(
         store.rows(
             "SELECT reference_date, list(currency || '.' || curve) FROM calibrations"
             f" WHERE {between} GROUP BY 1",
-            [first, last],
+            [first - _DAY * _LOOK_BACK_DAYS, last],
         )
     )
     blocked = store.rows(
@@ -85,8 +89,10 @@ def unpublished_days(store: Store, settings: Settings, first: date, last: date) 
     )
 
     def lacks(day: date) -> bool:
-        listed = {n for n in settings.curves if is_banking_day(day, settings.calendar(n[:3]))}
-        wanted = listed | {name for other, name in blocked if other == day}
+        before = published.get(max((other for other in published if other < day), default=None), ())
+        expected = settings.curves or [name for name in before if not name.endswith("_2027")]
+        wanted = {name for name in expected if is_banking_day(day, settings.calendar(name[:3]))}
+        wanted |= {name for other, name in blocked if other == day}
         return day not in published or not wanted <= set(published[day])
 
     return [

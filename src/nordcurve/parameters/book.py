@@ -61,11 +61,18 @@ class ParameterBook:
     def __init__(self, imported: Iterable[Entry] = ()) -> None:
         self._starts: dict[tuple[str, str], list[date]] = defaultdict(list)
         self._winners: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+        newest: dict[tuple[str, str], date] = {}
         for entry in sorted([*_built_in(), *imported], key=lambda entry: entry.valid_from):
-            winners = self._winners[entry.currency, entry.parameter]
+            key = entry.currency, entry.parameter
+            # A release never replaces that of a later month, whatever date it was given.
+            if entry.release_date:
+                if entry.release_date < newest.get(key, date.min):
+                    continue
+                newest[key] = entry.release_date
+            winners = self._winners[key]
             if not winners or entry.precedence() >= winners[-1].precedence():
                 winners.append(entry)
-                self._starts[entry.currency, entry.parameter].append(entry.valid_from)
+                self._starts[key].append(entry.valid_from)
 
     @classmethod
     def of(cls, store: Store) -> "ParameterBook":
@@ -99,7 +106,8 @@ def stored_entries(store: Store) -> list[Entry]:
     columns = ", ".join(f'"{name}"' for name in ParameterRow._fields)
     for run_id, *row in store.rows(f"SELECT run_id, {columns} FROM parameters ORDER BY ALL"):
         by_run[run_id].append(ParameterRow(*row))
-    return list({slot(e): e for rows in by_run.values() for e in entries_of(rows)}.values())
+    latest = {slot(entry): entry for rows in by_run.values() for entry in entries_of(rows)}
+    return [entry for entry in latest.values() if entry.value is not None]
 
 
 def slot(entry: Entry) -> tuple[str, str, bool, date]:

@@ -11,8 +11,9 @@ from nordcurve.errors import InputError
 from nordcurve.home import Home
 from nordcurve.parameters.book import ParameterRow, entries_of, slot, stored_entries
 from nordcurve.parameters.finanstilsynet import FACTOR_HEADING, read_factor_history
+from nordcurve.parameters.remarks import about_published_days, likely_mistakes
 from nordcurve.parameters.typed import read_parameter_table
-from nordcurve.store.writer import Run, writing
+from nordcurve.store.writer import writing
 from nordcurve.tables import ReadOptions, Source, header_of, normalise_heading
 
 Kind = Literal["release", "table", "ft_factors"]
@@ -34,16 +35,22 @@ def kind_of(source: Source, options: ReadOptions) -> Kind | None:
 
 
 def import_parameters(
-    home: Home, sources: Sequence[Source], options: ReadOptions, valid_from: date | None = None
+    home: Home,
+    sources: Sequence[Source],
+    options: ReadOptions,
+    valid_from: date | None = None,
+    *,
+    from_inbox: bool = False,
 ) -> Imported:
     """Store all of the files' parameters, or none."""
     result = Imported()
     parts = _read(sources, options, valid_from, result.notices)
     with writing(home.store_path, "import") as run:
         run.sources, run.request = list(sources), {"valid_from": valid_from}
-        known = {
-            slot(entry): (entry.valid_from, entry.value) for entry in stored_entries(run.store)
-        }
+        # Otherwise an inbox file would be taken again later, and undo a correction.
+        run.always_kept = from_inbox
+        stored = stored_entries(run.store)
+        known = {slot(entry): (entry.valid_from, entry.value) for entry in stored}
         given: dict[object, tuple[str, object]] = {}
         added: list[ParameterRow] = []
         for name, rows in parts:
@@ -60,8 +67,25 @@ def import_parameters(
             added += new
             result.lines.append(f"{name}: {_summary(new)}")
         run.add("parameters", [row._asdict() for row in added])
-        result.notices += _about_published_days(run, added)
+        result.notices += likely_mistakes([row for _, rows in parts for row in rows], added, stored)
+        result.notices += about_published_days(run.store, added)
     return result
+
+
+def withdraw_parameters(home: Home, sources: Sequence[Source], options: ReadOptions) -> Imported:
+    """End the typed entries that these tables name, as if they had never been imported."""
+    rows = [row for source in sources for row in read_parameter_table(source, options)]
+    with writing(home.store_path, "import") as run:
+        run.sources, run.request = list(sources), {"withdraw": True}
+        known = set(map(slot, stored_entries(run.store)))
+        for entry in entries_of(rows):
+            if slot(entry) not in known:
+                cause = f"no {entry.currency} {entry.parameter} is imported from {entry.valid_from}"
+                raise InputError(entry.origin, cause, "List only the rows to withdraw.")
+        ended = {row[:3]: row._asdict() | {"key": None, "value": None} for row in rows}
+        run.add("parameters", list(ended.values()))
+        lines = [f"Withdrew {name} for {currency} from {day}" for day, currency, name in ended]
+        return Imported(lines, about_published_days(run.store, rows))
 
 
 def _read(
@@ -110,18 +134,3 @@ def _summary(rows: list[ParameterRow]) -> str:
 def _about_missing_workbooks(release: Release) -> list[str]:
     missing = [kind for kind in ("VA_portfolios", "PD_CoD") if kind not in release.workbooks]
     return [f"{release} came without {kind}, which `--va market` needs." for kind in missing]
-
-
-def _about_published_days(run: Run, added: list[ParameterRow]) -> list[str]:
-    if not added:
-        return []
-    ((count, first, last),) = run.store.rows(
-        "SELECT count(DISTINCT reference_date), min(reference_date), max(reference_date)"
-        " FROM calibrations WHERE reference_date >= ? AND list_contains(?, currency)",
-        [min(row.valid_from for row in added), sorted({row.currency for row in added})],
-    )
-    notice = (
-        f"{count} day(s) from {first} to {last} were published before this import, and stay as"
-        " they are. To apply it to them, run `nordcurve backfill` with --restate."
-    )
-    return [notice] if count else []

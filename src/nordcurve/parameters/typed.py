@@ -2,7 +2,7 @@
 
 import difflib
 import math
-import re
+from collections import Counter
 
 from nordcurve.errors import InputError
 from nordcurve.parameters.book import ParameterRow
@@ -13,12 +13,14 @@ _COLUMNS = (
     Column("valid_from", "date"),
     Column("currency", "text"),
     Column("parameter", "text"),
-    # A cell formatted as a percentage counts in percent; the range refuses it for other units.
+    # A cell formatted as a percentage counts in percent.
     Column("value", "percent"),
     Column("key", "number", required=False, blank_ok=True),
 )
-# A spread typed as a decimal is far below any that is published in basis points.
-_SMALLEST_BP = 0.05
+# A fraction of a basis point is a decimal or a percentage in the wrong column.
+_SMALLEST_BP = 1
+_FEWEST_TENORS = 3
+_CURRENCIES = ("DKK", "EUR", "SEK", "NOK", "GBP", "USD")
 
 
 def read_parameter_table(source: Source, options: ReadOptions) -> list[ParameterRow]:
@@ -45,6 +47,11 @@ def read_parameter_table(source: Source, options: ReadOptions) -> list[Parameter
             )
     if not rows:
         raise InputError(source.name, "the parameter table has no rows", "Add some.")
+    counts = Counter(key[:3] for key in rows if str(key[2]).startswith("liquid_tenor"))
+    for (day, currency, name), count in counts.items():
+        if count < _FEWEST_TENORS:
+            cause = f"{currency} {name} from {day} has {count} row(s), which replace the whole set"
+            raise InputError(source.name, cause, "List every tenor to use.")
     return [row for _, row in rows.values()]
 
 
@@ -55,8 +62,9 @@ def check_row(row: ParameterRow, place: str) -> None:
         hint = f"Did you mean {close[0]}? " if close else ""
         raise InputError(place, f"there is no parameter {name}", f"{hint}See docs/parameters.md.")
     parameter = CATALOGUE[name]
-    if not re.fullmatch("[A-Z]{3}", row.currency):
-        raise InputError(place, f"{row.currency} is no currency code", "Write it as DKK or EUR.")
+    if row.currency not in _CURRENCIES:
+        remedy = f"Write one of {', '.join(_CURRENCIES)}."
+        raise InputError(place, f"{row.currency} is no currency code that has curves", remedy)
     if parameter.keyed and not (row.key and row.key.is_integer() and 1 <= row.key <= 150):
         raise InputError(
             place, f"{name} needs a maturity", "Give whole years, 1 to 150, in the column `key`."
@@ -68,7 +76,8 @@ def check_row(row: ParameterRow, place: str) -> None:
         raise InputError(
             place,
             f"{name} cannot be {value:g}",
-            f"Give {parameter.least:g} to {parameter.most:g}, in the unit that ends its name.",
+            f"Give {parameter.least:g} to {parameter.most:g}, in the unit that ends its name"
+            " (17 for 17 bp, and 3.3 for 3.3%).",
         )
     if parameter.whole and not float(value).is_integer():
         raise InputError(place, f"{name} cannot be {value:g}", "Give a whole number.")

@@ -44,6 +44,7 @@ class Block:
         # Month-ends that this run restates: their new VA counts, and not the stored one.
         self.restated_days: set[date] = set()
         self.accepted: dict[str, str] = {}
+        self.has_refused_files = False
 
         self.recipes: list[Recipe] = []
         self.batches: list[Batch] = []
@@ -82,17 +83,17 @@ def blocks_of(
     in_files, restated = set(market.days), set(requested_days(market, request))
     for start in range(0, len(days), DAYS_IN_A_BLOCK):
         block = Block(days[start : start + DAYS_IN_A_BLOCK], request, settings, book)
-        block.accepted = accepted
-        currencies = {"DKK", "SEK", "NOK", *settings.calendars}
-        before = {block.previous_day(day, each) for day in block.days for each in currencies}
+        block.accepted, block.has_refused_files = accepted, bool(market.refusals)
         eiopa_vas = (book.on(day, "DKK", "eiopa_va_bp") for day in block.days)
         month_ends = {ft_month_end(entry) for entry in eiopa_vas if entry}
         stored = _stored_simplified_va_bp(store, month_ends)
         block.stored_simplified_va_bp = stored
         block.restated_days = restated & month_ends if request.restate else set()
-        supporting = before | (month_ends - stored.keys()) | block.restated_days
-        block.quotes = market.on(sorted({*block.days, *(supporting & in_files)}))
-        block.stored_quotes = _stored_quotes(store, before)
+        needed = {*block.days, *(month_ends - stored.keys()), *block.restated_days}
+        currencies = {"DKK", "SEK", "NOK", *settings.calendars}
+        needed |= {block.previous_day(day, each) for day in needed for each in currencies}
+        block.quotes = market.on(sorted({*block.days, *(needed & in_files)}))
+        block.stored_quotes = _stored_quotes(store, needed)
         yield block
 
 
@@ -110,5 +111,6 @@ def _stored_quotes(store: Store, days: set[date]) -> dict[date, DayQuotes]:
     by_day: dict[date, DayQuotes] = {}
     query = f"SELECT {columns} FROM quotes WHERE reference_date BETWEEN ? AND ?"
     for row in store.rows(query, [min(days), max(days)]):
-        by_day.setdefault(row[0], DayQuotes()).add(Quote(*row))
+        if row[0] in days:
+            by_day.setdefault(row[0], DayQuotes()).add(Quote(*row))
     return by_day

@@ -1,41 +1,48 @@
-"""The later days whose FT factor came from a month-end that is now restated."""
+"""The later days whose FT factor rests on a month-end that a run has written."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 
 from nordcurve.findings import Finding
 from nordcurve.publication.outcome import listed
 from nordcurve.store.reader import Store
 
+CHECK_NAME = "rests_on_restated_day"
+# The month-end's scaled VA, as each later day took it to be.
 _LATER_DAYS = """
-    SELECT later.ft_month_end, month_end.scaled_va_bp, list(later.reference_date)
-    FROM va later JOIN va month_end
-    ON month_end.reference_date = later.ft_month_end AND month_end.currency = later.currency
-    GROUP BY ALL
+    SELECT ft_month_end, (parameters ->> 'eiopa_va_bp')::DOUBLE - ft_factor_bp, list(reference_date)
+    FROM va JOIN calibrations USING (reference_date, currency, curve)
+    WHERE ft_month_end BETWEEN ? AND ? GROUP BY ALL ORDER BY ALL
 """
 
 
-def resting_on(
-    store: Store, restated: Mapping[date, float | None]
-) -> tuple[list[Finding], list[str]]:
-    """Warnings and notices. `restated` has each day's new scaled VA, if it is computed."""
-    findings, notices = [], []
-    for month_end, old_bp, later in store.rows(_LATER_DAYS) if restated else ():
-        days = sorted(set(later) - restated.keys())
-        if month_end not in restated or not days:
+@dataclass
+class Dependents:
+    days: set[date] = field(default_factory=set)
+    findings: list[Finding] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+def resting_on(store: Store, written: Mapping[date, float | None]) -> Dependents:
+    """`written` has the scaled VA of each day whose DKK.with_va is new, if it is computed."""
+    found = Dependents()
+    rows = store.rows(_LATER_DAYS, [min(written), max(written)]) if written else []
+    for month_end, used_bp, later in rows:
+        days = sorted(set(later) - written.keys())
+        if month_end not in written or not days:
             continue
+        found.days.update(days)
         rest = f"The FT factor of {listed(days, most=31)} rests on {month_end}"
-        new_bp = restated[month_end]
-        if new_bp == old_bp:
-            notices.append(f"{rest}, and stays as it is.")
+        new_bp = written[month_end]
+        if new_bp == used_bp:
+            found.notices.append(f"{rest}, and agrees with it.")
             continue
-        known = new_bp is not None and old_bp is not None
-        change = f"changes by {old_bp - new_bp:+g} bp" if known else "may change"
+        change = "may change" if new_bp is None else f"changes by {used_bp - new_bp:+g} bp"
         remedy = f"Run `nordcurve backfill FILE --from {days[0]} --to {days[-1]} --restate REASON`."
-        notices.append(f"{rest}, and {change}. {remedy}")
-        message = f"FT factor: it rests on {month_end}, now restated, and {change}. {remedy}"
-        findings += [
-            Finding(day, "warning", "rests_on_restated_day", message, ("DKK.with_va",))
-            for day in days
+        found.notices.append(f"{rest}, and {change}. {remedy}")
+        message = f"FT factor: it rests on {month_end}, published anew, and {change}. {remedy}"
+        found.findings += [
+            Finding(day, "warning", CHECK_NAME, message, ("DKK.with_va",)) for day in days
         ]
-    return findings, notices
+    return found

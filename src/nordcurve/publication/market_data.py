@@ -9,10 +9,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from nordcurve.eiopa.release import is_release_file
 from nordcurve.errors import InputError
 from nordcurve.publication.request import Request
 from nordcurve.quotes import QuoteSet, read_quotes
 from nordcurve.quotes.instruments import split_instrument
+from nordcurve.quotes.interpret import BLANK_MARKER
+from nordcurve.quotes.quote_set import merge_quotes
 from nordcurve.settings import Settings
 from nordcurve.tables import Source
 
@@ -57,15 +60,25 @@ class DayQuotes:
     misdated: dict[str, Family] = field(default_factory=dict)
     # What a file has in place of a value, such as #N/A.
     markers: dict[str, str] = field(default_factory=dict)
+    failed: dict[str, set[float]] = field(default_factory=dict)
 
     def add(self, quote: Quote) -> None:
         family, tenor = family_and_tenor(quote.instrument)
         if self.families.setdefault(family, {}).setdefault(tenor, quote).value != quote.value:
             self.rivals[quote.instrument] = quote
 
+    def mark(self, instrument: str, marker: str, place: str) -> None:
+        self.markers[instrument] = f"{marker} in {place}"
+        # A blank is a series that has not begun; any other marker is a quote that failed.
+        if marker != BLANK_MARKER:
+            family, tenor = family_and_tenor(instrument)
+            self.failed.setdefault(family, set()).add(tenor)
+
     def tenors(self, family: str) -> set[float]:
-        """What the day's files hold of a family, rightly dated or not."""
-        return {*self.families.get(family, ()), *self.misdated.get(family, ())}
+        """What the day's files hold of a family, with the misdated and the failed quotes."""
+        return {
+            t for part in (self.families, self.misdated, self.failed) for t in part.get(family, ())
+        }
 
     def quotes(self) -> Iterator[Quote]:
         return (quote for family in self.families.values() for quote in family.values())
@@ -77,10 +90,13 @@ class MarketData:
         self.refusals: list[InputError] = list(read.refusals)
         self._gaps = read.gaps
         self._snapshots: dict[date, list[list[Quote]]] = defaultdict(list)
-        frame = read.frame
-        parts = [frame] if _is_snapshot(frame) else [p for _, p in frame.groupby("file")]
-        strays = [row for part in parts if _is_snapshot(part) for row in self._set_aside(part)]
-        self._frame = frame.drop(index=strays)
+        # File by file before merging, since a stale quote equals the one in yesterday's file.
+        files: dict[str, list[pd.DataFrame]] = defaultdict(list)
+        for part in read.parts:
+            files[part["file"].iloc[0]].append(part)
+        groups = [read.parts] if _is_snapshot(read.frame) else list(files.values())
+        kept = [part for group in groups for part in self._set_aside(group, read.prefer)]
+        self._frame = merge_quotes(kept, read.prefer) if self._snapshots else read.frame
         self.days: list[date] = sorted(self._frame["reference_date"].drop_duplicates().dt.date)
 
     def days_in(self, files: set[str]) -> set[date]:
@@ -98,7 +114,7 @@ class MarketData:
         for gap in self._gaps[dates.isin(stamps) | dates.isna()].itertuples():
             undated = pd.isna(gap.reference_date)
             for quotes in by_day.values() if undated else [by_day[gap.reference_date.date()]]:
-                quotes.markers[gap.instrument] = f"{gap.marker} in {gap.file}, row {gap.row}"
+                quotes.mark(gap.instrument, gap.marker, f"{gap.file}, row {gap.row}")
         for day, quotes in by_day.items():
             for quote in (quote for snapshot in self._snapshots.get(day, ()) for quote in snapshot):
                 family, tenor = family_and_tenor(quote.instrument)
@@ -106,17 +122,21 @@ class MarketData:
                     quotes.misdated.setdefault(family, {})[tenor] = quote
         return by_day
 
-    def _set_aside(self, snapshot: pd.DataFrame) -> list[int]:
-        """Note a snapshot of mixed dates, and return its rows that stray from their family's."""
+    def _set_aside(self, parts: list[pd.DataFrame], prefer: Sequence[str]) -> list[pd.DataFrame]:
+        """Note a snapshot of mixed dates, and drop its rows that stray from their family's."""
+        if len({day for part in parts for day in part["reference_date"].unique()}) < 2:
+            return parts
+        snapshot = merge_quotes(parts, prefer)
+        if not _is_snapshot(snapshot):
+            return parts
         dates = snapshot["reference_date"]
-        if dates.nunique() < 2:
-            return []
         families = snapshot["instrument"].map(lambda name: family_and_tenor(name)[0])
         usual = dates.groupby(families).transform(lambda column: column.mode().max())
         quotes = _quotes(snapshot)
         for day in set(usual.dt.date):
             self._snapshots[day].append(quotes)
-        return list(snapshot.index[dates != usual])
+        strays = snapshot["instrument"][dates != usual]
+        return [part[~part["instrument"].isin(strays)] for part in parts]
 
 
 def read_market_data(sources: Sequence[Source], settings: Settings, request: Request) -> MarketData:
@@ -124,13 +144,18 @@ def read_market_data(sources: Sequence[Source], settings: Settings, request: Req
 
 
 def read_with_settings(sources: Sequence[Source], settings: Settings, request: Request) -> QuoteSet:
-    return read_quotes(
+    read = read_quotes(
         sources,
         tickers=settings.tickers,
         options=settings.input.read_options(request.options),
         default_date=request.undated,
         prefer=settings.input.prefer,
     )
+    for release in filter(is_release_file, sources if read.refusals else ()):
+        read.refusals[:] = [e for e in read.refusals if not e.place.startswith(release.name)]
+        remedy = "Give it to `nordcurve import`."
+        read.refusals.append(InputError(release.name, "it is EIOPA's release, not quotes", remedy))
+    return read
 
 
 def _is_snapshot(frame: pd.DataFrame) -> bool:

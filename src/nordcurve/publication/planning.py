@@ -5,6 +5,7 @@ from functools import cached_property
 
 from nordcurve.calendars import is_banking_day
 from nordcurve.checks.day_checks import closed_day_finding, lacking_parameters
+from nordcurve.eiopa.release import in_force_from, next_release
 from nordcurve.findings import Finding
 from nordcurve.publication.block import Block
 from nordcurve.publication.definitions import (
@@ -35,12 +36,18 @@ class _DayPlan:
     def recipes(self) -> list[Recipe]:
         wanted = self._listed() if self.settings.curves else self._quoted()
         chosen = self._on_banking_days(wanted)
-        if not wanted and (is_banking_day(self.day) or not self.block.request.backfill):
+        expected = is_banking_day(self.day) or not self.block.request.backfill
+        if expected and not wanted and (self.quotes.families or not self.block.has_refused_files):
             self.block.findings.append(self._nothing_to_publish())
         if not self.settings.curves:
             chosen = self._with_parameters(chosen)
         for recipe in chosen:
             recipe.ladders = [self._ladder(need, recipe.currency) for need in recipe.needs]
+        releases = {cra.release_date for r in chosen if (cra := r.entries.get("cra_bp"))}
+        for used in filter(None, releases):
+            if self.day >= in_force_from(next_release(used)):
+                text = f"Used EIOPA's release for {used:%Y-%m}, though a later one is due"
+                self.block.notice(self.day, text)
         return chosen
 
     def _listed(self) -> list[Recipe]:
@@ -136,17 +143,24 @@ class _DayPlan:
         tenors = self.quotes.tenors(family)
         if tenors or not self._may_carry:
             return tenors
-        previous = self._previous(Need(family), currency)
+        stored = self.block.stored_quotes.get(self.day)
+        previous = (
+            None if stored and family in stored.families else self._previous(Need(family), currency)
+        )
         return set(previous.tenors) if previous else set()
 
     @cached_property
     def _may_carry(self) -> bool:
-        return self.settings.input.missing_quotes == "previous_day"
+        allowed = self.settings.input.missing_quotes == "previous_day"
+        return allowed and self.day != self.block.request.awaited
 
     def _ladder(self, need: Need, currency: str) -> Ladder:
         if need not in self._ladders:
             ladder = Ladder.of(self.day, need, self.quotes)
-            if self._may_carry and need.liquid and not self._suffices(ladder):
+            stored = self.block.stored_quotes.get(self.day)
+            # Yesterday's quotes never displace the day's own, be they in the files or published.
+            own = [ladder, Ladder.of(self.day, need, stored)] if stored else [ladder]
+            if self._may_carry and need.liquid and not any(map(self._suffices, own)):
                 previous = self._previous(need, currency)
                 ladder = previous if previous and self._suffices(previous) else ladder
             self._ladders[need] = ladder

@@ -20,6 +20,8 @@ class Request:
     last: date | None = None
     # The date of values that bear none. Only a person may give it, never a schedule.
     undated: date | None = None
+    # A day whose quotes may still arrive, so that none are carried into it yet.
+    awaited: date | None = None
     va: VaSource | None = None
     restate: str | None = None
     allow_future: bool = False

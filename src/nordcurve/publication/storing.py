@@ -9,15 +9,14 @@ import numpy as np
 from nordcurve.findings import Finding, merged
 from nordcurve.maths.curve import BP, Floats
 from nordcurve.parameters.book import Entry
-from nordcurve.publication import rows
+from nordcurve.publication import ft_dependents, rows
 from nordcurve.publication.block import Block
-from nordcurve.publication.ft_dependents import resting_on
 from nordcurve.publication.market_data import Quote, family_and_tenor
 from nordcurve.publication.outcome import Difference, Outcome, notice_lines
 from nordcurve.publication.recipe import Recipe
 from nordcurve.publication.revisions import PublishedDay, published_days
 from nordcurve.scenarios import BASE
-from nordcurve.store.findings_log import record_findings
+from nordcurve.store.findings_log import OpenFinding, record_findings
 from nordcurve.store.stored_curves import SAME_CURVE_BP, stored_rates
 from nordcurve.store.writer import Run
 
@@ -32,7 +31,8 @@ class Publisher:
         self._entries: dict[tuple[object, ...], Entry] = {}
         # The curves that were judged again, by day.
         self._examined: dict[date, set[str]] = {}
-        self._restated_month_ends: dict[date, float | None] = {}
+        self._refused: set[date] = set()
+        self._scaled_vas_written: dict[date, float | None] = {}
 
     def store(self, block: Block) -> None:
         published = published_days(self._run.store, block.days[0], block.days[-1])
@@ -46,6 +46,10 @@ class Publisher:
             self._examined[day] = {recipe.name for recipe in recipes}
             live, before = [recipe for recipe in recipes if recipe.is_live], published[day]
             day_quotes = _sound_quotes(block, day, recipes) if live else []
+            month_ends = {recipe.va.get("ft_month_end") for recipe in live}
+            if refused := self._refused & block.restated_days & month_ends:
+                self._refuse(day, live, _month_end_refused(min(refused)))
+                continue
             if not self._make_room(day, live, day_quotes, before):
                 continue
             new = [
@@ -57,7 +61,8 @@ class Publisher:
             ]
             whole += [recipe for recipe, scenario in new if scenario == BASE]
             curves += new
-            quotes += self._new_quotes(day_quotes, before)
+            if new or self._restate:
+                quotes += self._new_quotes(day_quotes, before)
             if new:
                 self._outcome.published[day] = list(dict.fromkeys(r.name for r, _ in new))
             elif live:
@@ -72,29 +77,39 @@ class Publisher:
         """Record the findings, those about the files included."""
         outcome = self._outcome
         outcome.notices += [*notices, *notice_lines(self._notices)]
-        later, remarks = resting_on(self._run.store, self._restated_month_ends)
-        outcome.notices += remarks
-        outcome.findings = merged([*findings, *outcome.findings, *later])
+        later = ft_dependents.resting_on(self._run.store, self._scaled_vas_written)
+        outcome.notices += later.notices
+        outcome.findings = merged([*findings, *outcome.findings, *later.findings])
+        found = {finding.id for finding in outcome.findings if finding.severity == "warning"}
+
+        def was_examined(old: OpenFinding) -> bool:
+            if old.check_name == ft_dependents.CHECK_NAME and old.day in later.days:
+                return True
+            return (old.severity == "error" or old.id not in found) and self._was_examined(old)
+
         # A warning belongs to the publication that it came with.
         current = [
             f
             for f in outcome.findings
-            if f.severity == "error" or f.reference_date not in outcome.unchanged or f in later
+            if f.severity == "error"
+            or f.reference_date not in outcome.unchanged
+            or f in later.findings
         ]
-        outcome.new_findings = record_findings(self._run, current, self._was_examined)
+        outcome.new_findings = record_findings(self._run, current, was_examined)
         self._run.parameters = [vars(entry) for entry in self._entries.values()]
         outcome.run_id = self._run.id if self._run.has_changes else None
         return outcome
 
-    def _was_examined(self, day: date | None, severity: str, affects: tuple[str, ...]) -> bool:
-        if day is None:
-            return bool(self._outcome.published or self._outcome.unchanged) and not affects
-        if day not in self._examined:
+    def _was_examined(self, old: OpenFinding) -> bool:
+        if old.day is None:
+            return bool(self._outcome.published or self._outcome.unchanged) and not old.affects
+        if old.day not in self._examined or old.check_name == "alert_not_delivered":
             return False
-        if severity == "error":
-            return not affects or bool(self._examined[day].intersection(affects))
-        written = self._outcome.published.get(day, ())
-        return bool(affects) and set(affects) <= set(written)
+        if old.severity == "error":
+            return not old.affects or bool(self._examined[old.day].intersection(old.affects))
+        if not old.affects:
+            return bool(self._restate) and old.day not in self._refused
+        return set(old.affects) <= set(self._outcome.published.get(old.day, ()))
 
     def _make_room(
         self, day: date, live: list[Recipe], quotes: list[Quote], before: PublishedDay
@@ -123,18 +138,22 @@ class Publisher:
         if left_behind:
             self._refuse(day, live, _partial_restatement(day, left_behind))
             return False
+        was_used = {name for curve in before.curves.values() for name in curve.quotes}
         for recipe in replaced:
             for run_id in before.curves.pop(recipe.name).run_ids:
                 self._run.supersede("curve", day, run_id, recipe.curve, recipe.currency)
             change_bp = (recipe.rates[BASE] - earlier[recipe.name, BASE]) / BP
             self._outcome.differences.append(Difference(day, recipe.name, change_bp))
-            if recipe.name == "DKK.with_va":
-                self._restated_month_ends[day] = recipe.va.get("scaled_va_bp")
+        kept = {quote.instrument for quote in quotes}
+        kept |= {name for curve in before.curves.values() for name in curve.quotes}
+        for dropped in (was_used - kept) & before.quotes.keys():
+            self._run.supersede("quote", day, before.quotes[dropped][1], dropped)
         return True
 
     def _refuse(self, day: date, live: list[Recipe], cause: tuple[str, str]) -> None:
         names = tuple(recipe.name for recipe in live)
-        self._outcome.findings.append(Finding(day, "error", *cause, names, can_accept=True))
+        self._refused.add(day)
+        self._outcome.findings.append(Finding(day, "error", *cause, names))
 
     def _new_quotes(self, quotes: list[Quote], before: PublishedDay) -> list[Quote]:
         new = [quote for quote in quotes if before.is_new(quote)]
@@ -147,6 +166,9 @@ class Publisher:
         self, whole: list[Recipe], curves: list[tuple[Recipe, str]], quotes: list[Quote]
     ) -> None:
         run = self._run
+        for recipe in whole:
+            if recipe.name == "DKK.with_va":
+                self._scaled_vas_written[recipe.day] = recipe.va.get("scaled_va_bp")
         if curves:
             run.add("curves", rows.curve_rows(curves))
         run.add("scenarios", [rows.scenario_row(r, name) for r, name in curves if name != BASE])
@@ -196,4 +218,10 @@ def _partial_restatement(day: date, left_behind: list[str]) -> tuple[str, str]:
     return "partial_restatement", (
         f"store: restating {day} would leave {', '.join(left_behind)} on the old input."
         " Give all that those curves need as well, or mend what blocks them."
+    )
+
+
+def _month_end_refused(month_end: date) -> tuple[str, str]:
+    return "no_ft_factor", (
+        f"FT factor: it rests on {month_end}, whose restatement is refused. Mend that day first."
     )

@@ -30,6 +30,9 @@ class QuoteSet:
     gaps: pd.DataFrame
     notices: list[str]
     refusals: list[InputError]
+    # The quotes before they were merged, each part from one file.
+    parts: list[pd.DataFrame]
+    prefer: Sequence[str]
 
 
 def merge_quotes(parts: Sequence[pd.DataFrame], prefer: Sequence[str]) -> pd.DataFrame:

@@ -47,7 +47,8 @@ class _Harvest:
 
     def merged(self, prefer: Sequence[str]) -> QuoteSet:
         frame = merge_quotes(self.quotes, prefer)
-        return QuoteSet(frame, merge_gaps(self.gaps, frame), self.notices, self.refusals)
+        gaps = merge_gaps(self.gaps, frame)
+        return QuoteSet(frame, gaps, self.notices, self.refusals, self.quotes, prefer)
 
 
 def read_quotes(

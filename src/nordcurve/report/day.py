@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from nordcurve.calendars import copenhagen_time
 from nordcurve.errors import InputError
 from nordcurve.export.marks import MARKED_CALIBRATIONS, caveats
 from nordcurve.findings import affected_names
@@ -92,11 +93,12 @@ def choose_day(store: Store, day: date | None) -> date:
     """`day` if anything is stored for it. Without one, the latest with curves or findings."""
     nearest = store.rows(
         "FROM (SELECT reference_date, false AS factors_only FROM calibrations"
-        " UNION SELECT reference_date, false FROM findings WHERE reference_date IS NOT NULL"
+        " UNION SELECT reference_date, false FROM findings"
+        " WHERE reference_date <= coalesce($1, $3)"
         " UNION SELECT reference_date, true FROM deduction_inputs)"
         " ORDER BY factors_only AND $1::DATE IS NULL, abs(reference_date - coalesce($1, $2))"
         " LIMIT 1",
-        [day, date.max],
+        [day, date.max, copenhagen_time().date()],
     )
     if nearest and day in (None, nearest[0][0]):
         return nearest[0][0]

@@ -3,14 +3,24 @@
 from collections.abc import Callable, Iterable
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 from nordcurve.errors import InputError
 from nordcurve.findings import Finding, affected_names
 from nordcurve.store.reader import Store
 from nordcurve.store.writer import Run, writing
 
-# (date, severity, what it affects) -> whether this run looked at the same data again.
-Examined = Callable[[date | None, str, tuple[str, ...]], bool]
+
+class OpenFinding(NamedTuple):
+    id: str
+    day: date | None
+    severity: str
+    check_name: str
+    affects: tuple[str, ...]
+
+
+# Whether this run looked at a finding's data again.
+Examined = Callable[[OpenFinding], bool]
 
 
 def accepted_reasons(store: Store) -> dict[str, str]:
@@ -21,12 +31,13 @@ def record_findings(run: Run, findings: Iterable[Finding], examined: Examined) -
     """Store the findings that are new, and return them. Close those examined and not found."""
     current = {(finding.id, finding.severity): finding for finding in findings}
     known = run.store.rows(
-        "SELECT finding_id, severity, reference_date, affects, run_id, is_open FROM findings"
-        " WHERE is_open OR finding_id IN (SELECT finding_id FROM acceptances)"
+        "SELECT finding_id, reference_date, severity, check_name, affects, run_id, is_open"
+        " FROM findings WHERE is_open OR finding_id IN (SELECT finding_id FROM acceptances)"
     )
-    for identifier, severity, day, affects, run_id, is_open in known:
+    for identifier, day, severity, check_name, affects, run_id, is_open in known:
         found_again = current.pop((identifier, severity), None)
-        if is_open and not found_again and examined(day, severity, affected_names(affects)):
+        stored = OpenFinding(identifier, day, severity, check_name, affected_names(affects))
+        if is_open and not found_again and examined(stored):
             run.supersede("finding", day, run_id, identifier)
     rows = [
         {
@@ -44,8 +55,10 @@ def record_findings(run: Run, findings: Iterable[Finding], examined: Examined) -
     return list(current.values())
 
 
-def accept_findings(root: Path, check_name: str, day: date | None, reason: str) -> list[str]:
-    """Accept a day's open findings of one check, and return their messages."""
+def accept_findings(
+    root: Path, check_name: str, day: date | None, reason: str
+) -> list[tuple[str, bool]]:
+    """Close a day's open findings of one check. Returns each message, and if it is overruled."""
     with writing(root, "accept") as run:
         still_open = run.store.records(
             "FROM findings WHERE is_open AND reference_date IS NOT DISTINCT FROM ?", [day]
@@ -58,12 +71,6 @@ def accept_findings(root: Path, check_name: str, day: date | None, reason: str) 
                 f"there is no such open finding (open: {names})",
                 "Give the check and the --date that `nordcurve status` lists.",
             )
-        if not all(row["can_accept"] for row in found):
-            raise InputError(
-                f"{check_name} on {day}",
-                "no result can be made from such data, so it cannot be accepted",
-                found[0]["message"],
-            )
         key = {"reference_date": day, "check_name": check_name, "reason": reason}
         run.add("acceptances", [{**key, "finding_id": row["finding_id"]} for row in found])
-    return [row["message"] for row in found]
+    return [(row["message"], row["can_accept"]) for row in found]

@@ -14,7 +14,9 @@ FINDINGS = Table(
         Field("check_name", "VARCHAR", "The check that found it"),
         Field("message", "VARCHAR", "Place, cause and remedy"),
         Field("affects", "VARCHAR", "Results that rest on the data, such as `DKK.with_va`"),
-        Field("can_accept", "BOOLEAN", "Whether `nordcurve accept` can overrule it"),
+        Field(
+            "can_accept", "BOOLEAN", "Whether `nordcurve accept` overrules it, or only closes it"
+        ),
         Field("finding_id", "VARCHAR", "The same for the same fault in the same data"),
     ),
 )
@@ -38,7 +40,7 @@ PARAMETERS = Table(
         curve_tables.CURRENCY,
         Field("parameter", "VARCHAR", "Its name, which ends in its unit"),
         Field("key", "DOUBLE", "Maturity in years, for a parameter that has several values", True),
-        Field("value", "DOUBLE", "In the parameter's unit"),
+        Field("value", "DOUBLE", "In the parameter's unit; empty where it is withdrawn", True),
         Field("release_date", "DATE", "The month-end of the EIOPA release that set it", True),
         Field("file", "VARCHAR", "The file's name"),
     ),

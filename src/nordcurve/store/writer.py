@@ -34,6 +34,8 @@ class Run:
         self.sources: list[Source] = []
         self.request: Mapping[str, Any] = {}
         self.parameters: Any = []
+        # Keep the run, and so its input, even if it adds nothing.
+        self.always_kept = False
         self._row = {"command": command, "reason": reason, "started_at": _now()}
         self._draft = root / "tmp" / self.id
         self._draft.mkdir()
@@ -42,7 +44,7 @@ class Run:
 
     @property
     def has_changes(self) -> bool:
-        return bool(self._writers or self._superseded)
+        return bool(self._writers or self._superseded or self.always_kept)
 
     def add(self, table: str, rows: Rows) -> None:
         data = conformed(TABLES[table], rows, self.id)

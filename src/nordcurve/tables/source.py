@@ -4,11 +4,13 @@ import gzip
 import hashlib
 import io
 import lzma
+import os
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
@@ -65,10 +67,21 @@ def load_source(path: str | Path) -> Source:
 
 def load_sources(paths: Sequence[str | Path]) -> list[Source]:
     """Each file once. Excel's lock files, which a wildcard picks up, are left out."""
-    sources = [load_source(path) for path in paths if not Path(path).name.startswith("~$")]
-    if not sources:
+    named = [Path(path) for path in paths if not Path(path).name.startswith("~$")]
+    if not named:
         raise InputError(str(paths[0]), "it is Excel's lock file", "Name the workbook itself.")
-    return list({(source.name, source.sha256): source for source in sources}.values())
+    files = {(s.name, s.sha256): (s, path) for path in named for s in [load_source(path)]}
+    namesakes = Counter(name for name, _ in files)
+    return [
+        source if namesakes[source.name] == 1 else replace(source, name=_longer_name(path, named))
+        for source, path in files.values()
+    ]
+
+
+def _longer_name(path: Path, paths: Sequence[Path]) -> str:
+    """With as many of its folders as tell it from the others."""
+    common = os.path.commonpath([other.absolute() for other in paths])
+    return path.absolute().relative_to(common).as_posix().encode(errors="replace").decode()
 
 
 def is_ignored(path: str | Path) -> bool:

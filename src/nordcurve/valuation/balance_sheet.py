@@ -70,7 +70,8 @@ def value_balance_sheet(
     if GOVERNMENT in flows:
         curves[GOVERNMENT] = load_curve(store, chosen.day, currency, "government")
     used = {side: curves[side] or _no_curve(chosen, side) for side in flows}
-    shocked = (chosen, *used.values())
+    # A scenario that moved the assets and not the liabilities would show a false loss.
+    shocked = [chosen] if LIABILITY in flows else [chosen, *used.values()]
     scenarios = sorted({scenario for curve in shocked for scenario in curve.definitions})
     leaders = [curve for curve in (basic, chosen) if curve]
     sides = {}
