@@ -1,0 +1,30 @@
+"""format-1.zip is the demo's store, with an invented acceptance and restatement. Never renew it."""
+
+import json
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.support import SAMPLE
+
+
+@pytest.fixture
+def released(home):
+    with zipfile.ZipFile(Path(__file__).with_name("format-1.zip")) as archive:
+        archive.extractall(home.path)
+    return home
+
+
+def test_it_opens_whole(released):
+    for view, count in json.loads((released.path / "row-counts.json").read_text()).items():
+        assert released.store().rows(f"SELECT count(*) FROM {view}") == [(count,)], view
+
+
+@pytest.mark.parametrize("day", ["2013-06-28", "2025-12-30", "2026-01-30"])
+def test_its_days_verify(released, cli, day):
+    assert cli("verify", "--date", day).code == 0
+
+
+def test_its_input_is_still_the_same_input(released, cli, prefect_server):
+    assert "nothing changed" in cli("publish", SAMPLE / "quotes-2025-12-30.csv").out
