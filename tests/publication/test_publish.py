@@ -230,3 +230,16 @@ def test_the_government_curve_takes_the_country_spread_at_every_maturity(demo_ho
 
 def test_the_demo_keeps_out_of_a_real_home(sample_home, cli):
     assert "your own data" in cli("demo").err
+
+
+def test_quotes_prints_sorted_csv_and_counts_what_is_missing(cli, tmp_path):
+    file = write_quotes(
+        tmp_path / "q.csv", ("2026-01-30", {"SKSW2": 2.1, "EUSA5": "N.A.", "EUSA1": 2})
+    )
+    result = cli("quotes", file)
+    assert result.out.split() == [
+        "reference_date,instrument,value",
+        "2026-01-30,EUR.SWAP.1Y,2.0",
+        "2026-01-30,SEK.SWAP.2Y,2.1",
+    ]
+    assert "1 value(s) are missing, such as EUR.SWAP.5Y (N.A.) in q.csv, row 3" in result.err

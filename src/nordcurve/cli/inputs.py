@@ -66,7 +66,13 @@ def quotes(
     frame = frame[frame["reference_date"] == day] if day else frame
     headings = ["reference_date", "instrument", "value"]
     print_rows(headings, frame[headings].itertuples(index=False), "csv")
-    tell_findings([], read.notices)
+    gaps = read.gaps[read.gaps["reference_date"].dt.date == day] if day else read.gaps
+    missing = [
+        f"{len(gaps):,} value(s) are missing, such as {gap.instrument} ({gap.marker}) in"
+        f" {gap.file}, row {gap.row}."
+        for gap in gaps.head(1).itertuples()
+    ]
+    tell_findings([], read.notices + missing)
     twice = frame[frame.duplicated(["reference_date", "instrument"])]
     for row in twice.head(10).itertuples():
         tell(
