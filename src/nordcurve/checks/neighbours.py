@@ -48,7 +48,8 @@ def odd_one_out(tenors: tuple[float, ...], values_bp: Floats, limits: CheckSetti
 
 def all_odd_ones(tenors: tuple[float, ...], values_bp: Floats, limits: CheckSettings) -> list[int]:
     """Take out the odd one until the rest pass, so that one fault hides no other."""
-    rest, odd = list(range(len(tenors))), []
+    rest = list(range(len(tenors)))
+    odd: list[int] = []
     while True:
         kept = tuple(tenors[at] for at in rest)
         if odd and gap_ratios(kept, values_bp[rest], limits).max() <= 1:
