@@ -6,7 +6,7 @@ from typing import Any
 from nordcurve.calendars import copenhagen_time
 from nordcurve.checks.day_checks import release_days_overdue
 from nordcurve.home import Home
-from nordcurve.operations.timetable import Timetable, missed_days
+from nordcurve.operations.timetable import Timetable, excused_days, missed_days
 from nordcurve.parameters.book import ParameterBook
 from nordcurve.publication.definitions import SOLVENCY_CURRENCIES
 from nordcurve.publication.outcome import listed
@@ -26,14 +26,11 @@ def status_of(home: Home, now: datetime) -> dict[str, Any]:
         " ORDER BY severity, reference_date DESC NULLS FIRST, check_name"
     )
     window = Timetable.of(home.settings, store).window(today)
-    excused = store.rows(
-        "SELECT reference_date FROM acceptances WHERE check_name = 'missed_deadline'"
-    )
+    excused = excused_days(store)
     recent = [
         f
         for f in findings
-        if window <= (f["reference_date"] or today) <= today
-        and (f["reference_date"],) not in excused
+        if window <= (f["reference_date"] or today) <= today and f["reference_date"] not in excused
     ]
     book = ParameterBook.of(store)
     parameters = [

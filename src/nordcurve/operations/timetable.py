@@ -106,6 +106,10 @@ def missed_days(store: Store, settings: Settings, moment: datetime) -> list[date
     last = timetable.overdue_day(moment)
     ((start,),) = store.rows("SELECT min(reference_date) FROM calibrations")
     days = unpublished_days(store, settings, max(start or last, timetable.window(last)), last)
+    return sorted(set(days) - excused_days(store))
+
+
+def excused_days(store: Store) -> set[date]:
+    """Days whose missed deadline an operator has accepted."""
     query = "SELECT reference_date FROM acceptances WHERE check_name = ?"
-    accepted = {day for (day,) in store.rows(query, [MISSED_DEADLINE])}
-    return [day for day in days if day not in accepted]
+    return {day for (day,) in store.rows(query, [MISSED_DEADLINE])}

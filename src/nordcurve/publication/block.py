@@ -53,9 +53,6 @@ class Block:
         self.notices: dict[str, list[date]] = {}
         self.validations: list[str] = []
 
-    def __str__(self) -> str:
-        return str(self.days[0]) if len(self.days) == 1 else f"{self.days[0]} to {self.days[-1]}"
-
     def previous_day(self, day: date, currency: str) -> date:
         return add_banking_days(day, -1, self.settings.calendar(currency))
 

@@ -157,14 +157,18 @@ class _DayPlan:
     def _ladder(self, need: Need, currency: str) -> Ladder:
         if need not in self._ladders:
             ladder = Ladder.of(self.day, need, self.quotes)
-            stored = self.block.stored_quotes.get(self.day)
-            # Yesterday's quotes never displace the day's own, be they in the files or published.
-            own = [ladder, Ladder.of(self.day, need, stored)] if stored else [ladder]
-            if self._may_carry and need.liquid and not any(map(self._suffices, own)):
-                previous = self._previous(need, currency)
-                ladder = previous if previous and self._suffices(previous) else ladder
-            self._ladders[need] = ladder
+            self._ladders[need] = self._carried_for(ladder, currency) or ladder
         return self._ladders[need]
+
+    def _carried_for(self, ladder: Ladder, currency: str) -> Ladder | None:
+        """Yesterday's quotes, unless the day has its own, be they in the files or published."""
+        need, stored = ladder.need, self.block.stored_quotes.get(self.day)
+        if not (self._may_carry and need.liquid) or self._suffices(ladder):
+            return None
+        if stored and self._suffices(Ladder.of(self.day, need, stored)):
+            return None
+        previous = self._previous(need, currency)
+        return previous if previous and self._suffices(previous) else None
 
     def _suffices(self, ladder: Ladder) -> bool:
         limit = self.settings.checks.missing_tenors_pct
