@@ -5,9 +5,9 @@ import sys
 import threading
 import time
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 
-import httpx
 import psutil
 import pytest
 import yaml
@@ -50,6 +50,8 @@ def fill_inbox(home, folder, days, first_days=None):
 
 
 def test_serve_catches_up_publishes_on_schedule_and_leaves_no_process(home, tmp_path):
+    from prefect.client.orchestration import SyncPrefectClient
+
     days = due_an_hour_ago(home)
     start = home.settings.schedule.publish_at
     fill_inbox(home, tmp_path, days, days[:2])
@@ -63,15 +65,17 @@ def test_serve_catches_up_publishes_on_schedule_and_leaves_no_process(home, tmp_
         try:
             wait_for(lambda: published(home) == days[:2] or serve.poll() is not None)
             url = log.read_text().split()[-1]
-            with httpx.Client(base_url=f"{url}/api", timeout=60, trust_env=False) as api:
+            # Prefect's own client retries while the server's database is busy.
+            with SyncPrefectClient(f"{url}/api") as client:
+                post = partial(client.request, "POST")
 
                 def runs():
-                    return api.post("/flow_runs/filter").json()
+                    return post("/flow_runs/filter").json()
 
                 wait_for(lambda: any(run["state_type"] == "COMPLETED" for run in runs()))
                 deployments = {
                     d["entrypoint"].rpartition(".")[2]: d
-                    for d in api.post("/deployments/filter").json()
+                    for d in post("/deployments/filter").json()
                 }
                 assert {
                     "watchdog_flow",
@@ -87,11 +91,9 @@ def test_serve_catches_up_publishes_on_schedule_and_leaves_no_process(home, tmp_
                 # Prefect's own scheduler starts the next run; the test only brings it nearer.
                 fill_inbox(home, tmp_path, days)
                 soon = (copenhagen_time() + timedelta(seconds=8)).isoformat()
-                schedule = {"schedule": {"interval": 3600, "anchor_date": soon}}
-                api.post(
-                    f"/deployments/{daily['id']}/schedules", json=[schedule]
-                ).raise_for_status()
-                api.post(f"/deployments/{daily['id']}/schedule", json={"min_runs": 1})
+                schedule = {"schedule": {"interval": 60, "anchor_date": soon}}
+                post(f"/deployments/{daily['id']}/schedules", json=[schedule]).raise_for_status()
+                post(f"/deployments/{daily['id']}/schedule", json={"min_runs": 1})
                 wait_for(
                     lambda: any(
                         r["auto_scheduled"] and r["state_type"] == "COMPLETED" for r in runs()
