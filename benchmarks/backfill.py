@@ -16,8 +16,8 @@ from nordcurve.publication.market_data import read_market_data
 from nordcurve.publication.preview import compute_plainly
 from nordcurve.publication.request import Request
 from nordcurve.publication.storing import Publisher
+from nordcurve.reading import load_sources
 from nordcurve.store.writer import writing
-from nordcurve.tables import load_sources
 
 QUERY = f"SELECT * FROM curves WHERE reference_date = '{synthetic.LAST_DAY}' AND scenario = 'base'"
 MOST_MB = 2_000

@@ -10,10 +10,10 @@ from time import perf_counter
 import numpy as np
 import pandas as pd
 
-from nordcurve.deduction.config import DeductionSettings
 from nordcurve.deduction.inputs import BondList, VolatilityTable
 from nordcurve.deduction.means import by_coupon, by_coupon_and_term
 from nordcurve.deduction.model import bond_factors, term_structure
+from nordcurve.settings.deduction import DeductionSettings
 from tests.deduction import quantlib_oracle as oracle
 from tests.deduction.lists import SAMPLE_BONDS, SAMPLE_VOLATILITY, read
 

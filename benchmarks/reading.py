@@ -18,8 +18,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from nordcurve.quotes import read_quotes
-from nordcurve.tables import Column, load_source, read_records
+from nordcurve.quotes.reader import read_quotes
+from nordcurve.reading import Column, load_source, read_records
 
 DAYS = 2_500
 TICKERS = 40

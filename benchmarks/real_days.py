@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from nordcurve.calendars import add_banking_days, is_banking_day, last_banking_day_of_month
 from nordcurve.checks.check import Judge
 from nordcurve.findings import Finding, merged
 from nordcurve.parameters.book import Entry, ParameterBook
@@ -15,9 +14,10 @@ from nordcurve.publication.block import Block
 from nordcurve.publication.market_data import MarketData
 from nordcurve.publication.request import Request
 from nordcurve.publication.validation import validate_inputs
-from nordcurve.quotes import read_quotes
+from nordcurve.quotes.reader import read_quotes
+from nordcurve.reading import Source, load_source
+from nordcurve.rules.calendars import add_banking_days, is_banking_day, last_banking_day_of_month
 from nordcurve.settings import Settings
-from nordcurve.tables import Source, load_source
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 _AREAS = {"Euro": "EUR", "Sweden": "SEK", "Norway": "NOK"}

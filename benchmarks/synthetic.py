@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from nordcurve.calendars import add_banking_days, days_between, is_banking_day, month_end
+from nordcurve.rules.calendars import add_banking_days, days_between, is_banking_day, month_end
 
 LAST_DAY = date(2025, 12, 30)
 SWAP_TENORS = np.array([*range(1, 16), 19, 20])

@@ -9,8 +9,8 @@ import pandas as pd
 
 from benchmarks.measure import Targets, best_seconds, nordcurve
 from nordcurve.home import Home
+from nordcurve.reading import ReadOptions, load_source
 from nordcurve.store.stored_curves import find_curve
-from nordcurve.tables import ReadOptions, load_source
 from nordcurve.valuation.balance_sheet import value_balance_sheet
 from nordcurve.valuation.cash_flows import SIDES, by_side, read_cash_flows
 

@@ -5,12 +5,12 @@ from typing import Any
 
 from prefect import flow
 
-from nordcurve.calendars import copenhagen_time
 from nordcurve.deduction.calculation import Calculation
 from nordcurve.flows.common import FLOW_OPTIONS, ending
 from nordcurve.home import Home
+from nordcurve.reading import ReadOptions, Source, load_source
+from nordcurve.rules.calendars import copenhagen_time
 from nordcurve.store.writer import writing
-from nordcurve.tables import ReadOptions, Source, load_source
 from nordcurve.tasks import deduction as steps
 from nordcurve.tasks.common import announce
 

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from datetime import date
 
-from nordcurve.eiopa.rebuild import AFFECTED
 from nordcurve.eiopa.release import is_release_file, releases_in
 from nordcurve.errors import InputError
 from nordcurve.findings import Finding
 from nordcurve.home import Home
+from nordcurve.importing.history import AFFECTED
 from nordcurve.operations.progress import report_progress
 from nordcurve.publication.outcome import Outcome
 from nordcurve.publication.request import Request
+from nordcurve.reading import Source
 from nordcurve.store.findings_log import record_findings
 from nordcurve.store.writer import writing
-from nordcurve.tables import Source
 from nordcurve.tasks.eiopa import check_and_store, rebuild_release
 
 

@@ -18,9 +18,9 @@ from nordcurve.publication.outcome import Outcome
 from nordcurve.publication.request import Request
 from nordcurve.publication.selection import about_the_files, requested_days
 from nordcurve.publication.storing import Publisher
+from nordcurve.reading import ReadOptions, load_sources
 from nordcurve.settings import VaSource
 from nordcurve.store.writer import writing
-from nordcurve.tables import ReadOptions, load_sources
 from nordcurve.tasks import publication as steps
 from nordcurve.tasks.common import announce
 from nordcurve.tasks.report import write_daily_report

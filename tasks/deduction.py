@@ -16,8 +16,8 @@ from nordcurve.errors import InputError
 from nordcurve.expectations.verdicts import GreatExpectationsJudge
 from nordcurve.home import Home
 from nordcurve.operations.inbox import inbox_files
+from nordcurve.reading import ReadOptions, Source, load_source
 from nordcurve.store.writer import Run
-from nordcurve.tables import ReadOptions, Source, load_source
 from nordcurve.tasks.common import step
 
 

@@ -1,9 +1,9 @@
 """The steps of rebuilding EIOPA's month-end curves."""
 
-from nordcurve.eiopa.rebuild import Rebuilt, examine_rebuilt, rebuild, store_rebuilt
 from nordcurve.eiopa.release import Release
 from nordcurve.expectations.verdicts import GreatExpectationsJudge
 from nordcurve.findings import errors_in, with_acceptances
+from nordcurve.importing.history import Rebuilt, examine_rebuilt, rebuild, store_rebuilt
 from nordcurve.publication.outcome import Outcome
 from nordcurve.store.findings_log import accepted_reasons
 from nordcurve.store.writer import Run

@@ -9,8 +9,8 @@ from nordcurve.publication.market_data import MarketData, read_market_data
 from nordcurve.publication.request import Request
 from nordcurve.publication.storing import Publisher
 from nordcurve.publication.volatility import compute_va
+from nordcurve.reading import Source
 from nordcurve.settings import Settings
-from nordcurve.tables import Source
 from nordcurve.tasks.common import step
 
 

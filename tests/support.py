@@ -13,13 +13,13 @@ from unittest import mock
 import pandas as pd
 
 from nordcurve.cli.main import run
-from nordcurve.parameters.importing import import_parameters
+from nordcurve.importing.files import import_parameters
 from nordcurve.publication.block import blocks_of
 from nordcurve.publication.market_data import read_market_data
 from nordcurve.publication.preview import compute_plainly
 from nordcurve.publication.request import Request
 from nordcurve.publication.selection import requested_days
-from nordcurve.tables import ReadOptions, Source, load_sources
+from nordcurve.reading import ReadOptions, Source, load_sources
 
 SAMPLE = Path(str(files("nordcurve.data") / "sample"))
 

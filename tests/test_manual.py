@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 import typer
 
-from nordcurve.cli.main import app
+from nordcurve.cli.commands import app
 from nordcurve.home import Home
 from nordcurve.settings import Settings, load_settings
 from tests.support import sample_quotes

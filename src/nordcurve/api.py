@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from nordcurve.calendars import on_copenhagen_clock
 from nordcurve.home import Home
 from nordcurve.maths.curve import Curve
+from nordcurve.rules.calendars import on_copenhagen_clock
 from nordcurve.store.stored_curves import find_curve
 
 

@@ -17,8 +17,8 @@ from nordcurve.publication.market_data import read_market_data
 from nordcurve.publication.preview import compute_plainly
 from nordcurve.publication.request import Request
 from nordcurve.publication.storing import Publisher
+from nordcurve.reading import Source
 from nordcurve.store.writer import writing
-from nordcurve.tables import Source
 from tests.collateral.markets import ARTICLE_SWAP, DAY, SAMPLE, market, sample_quotes
 
 TERMS = ["--side", "receive", "--notional", "100e6", "--fixed-rate-pct", "6"]

@@ -4,13 +4,13 @@ from datetime import date
 from importlib.resources import files
 
 from nordcurve.checks.check import judge_plainly
-from nordcurve.deduction.config import DeductionSettings
 from nordcurve.deduction.files import read_bonds, read_volatility
 from nordcurve.deduction.input_checks import examine_inputs
 from nordcurve.deduction.model import bond_factors, term_structure
 from nordcurve.deduction.result_checks import examine_results
 from nordcurve.findings import errors_in
-from nordcurve.tables import Source
+from nordcurve.reading import Source
+from nordcurve.settings.deduction import DeductionSettings
 
 DAY = date(2025, 12, 30)
 SAMPLE_BONDS = files("nordcurve.data") / "sample" / "bonds-invented.csv"

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 import xlsxwriter
 
-from nordcurve.deduction.config import DeductionSettings
 from nordcurve.deduction.files import is_deduction_input, read_bonds, read_volatility
 from nordcurve.deduction.inputs import BOND_COLUMNS
 from nordcurve.deduction.storage import describe_inputs
 from nordcurve.errors import InputError
-from nordcurve.tables import Source
+from nordcurve.reading import Source
+from nordcurve.settings.deduction import DeductionSettings
 from tests.deduction.lists import (
     BONDS,
     SAMPLE_BONDS,

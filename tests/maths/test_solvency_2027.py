@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 import nordcurve
+from nordcurve.curves.stresses import stress_2027
 from nordcurve.maths import va_2027
 from nordcurve.maths.curve import BP, MATURITIES_YEARS
 from nordcurve.maths.rounding import round_half_away
-from nordcurve.scenarios import built_in_scenarios
-from nordcurve.stresses import stress_2027
+from nordcurve.rules.scenarios import built_in_scenarios
 
 # The workbook's unrounded steps come from a solver that stops at about this.
 WORKBOOK_SOLVER = 1e-11

@@ -13,9 +13,9 @@ import pytest
 import yaml
 
 from benchmarks import synthetic
-from nordcurve.calendars import add_banking_days, copenhagen_time
 from nordcurve.operations.inbox import put_away_old_files
 from nordcurve.operations.timetable import Timetable
+from nordcurve.rules.calendars import add_banking_days, copenhagen_time
 from nordcurve.store.findings_log import accept_findings
 from tests.support import configure, import_files, wait_for
 

@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 
 from benchmarks import real_days
-from nordcurve.calendars import add_banking_days, copenhagen_time
 from nordcurve.checks.check import Check, Examination, judge_plainly
 from nordcurve.errors import InputError
 from nordcurve.expectations.verdicts import GreatExpectationsJudge
 from nordcurve.publication.validation import check_results
+from nordcurve.rules.calendars import add_banking_days, copenhagen_time
 from tests.support import (
     checks_of,
     computed,

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from nordcurve.quotes import read_quotes
+from nordcurve.quotes.reader import read_quotes
 
 DAYS = [dt.date(2024, 1, day) for day in (11, 12, 15)]
 INSTRUMENTS = {"EUSA2 CMPL Curncy": "EUR.SWAP.2Y", "DKSW10 Curncy": "DKK.SWAP.10Y"}

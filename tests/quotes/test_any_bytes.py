@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nordcurve.errors import InputError
-from nordcurve.tables import Column, Source, read_records
+from nordcurve.reading import Column, Source, read_records
 from tests.quotes.samples import DAYS, DKK, EUR, QUOTES, TABLES, read, reply
-from tests.tables import files
+from tests.reading import files
 
 COLUMNS = [Column("ticker", "text"), Column("date", "date"), Column("value", "number")]
 LONG = TABLES["long"]

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from nordcurve.tables import ReadOptions
+from nordcurve.reading import ReadOptions
 from tests.quotes.samples import (
     DAYS,
     DKK,
@@ -17,7 +17,7 @@ from tests.quotes.samples import (
     refused,
     reply,
 )
-from tests.tables.files import text
+from tests.reading.files import text
 
 FIELDS = ["PX_BID", "PX_LAST"]
 SNAPSHOT = [f"{ticker}|0|2|9.1|{rates[-1]}|" for ticker, rates in RATES.items()]

@@ -14,16 +14,16 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from nordcurve.tables import limits
-from tests.tables import files
+from nordcurve.reading import limits
+from tests.reading import files
 
 MEGABYTE = 1_000_000
 CAPPED_READER = """
 import json, pathlib, resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
 from nordcurve.errors import InputError
-from nordcurve.quotes import read_quotes
-from nordcurve.tables import load_source
+from nordcurve.quotes.reader import read_quotes
+from nordcurve.reading import load_source
 causes = {}
 for path in pathlib.Path(sys.argv[1]).iterdir():
     try:

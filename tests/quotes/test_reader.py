@@ -13,7 +13,7 @@ from tests.quotes.samples import (
     read,
     refused,
 )
-from tests.tables import files
+from tests.reading import files
 
 HEADER = ["ticker", "date", "value"]
 

@@ -4,7 +4,7 @@ import gzip
 import pandas as pd
 import pytest
 
-from nordcurve.tables import Source
+from nordcurve.reading import Source
 from tests.quotes.samples import (
     ACROSS,
     DAYS,
@@ -21,7 +21,7 @@ from tests.quotes.samples import (
     read,
     refused,
 )
-from tests.tables import files
+from tests.reading import files
 
 
 def respelled(rows, date=str, number=str, word=str):

@@ -6,7 +6,7 @@ from nordcurve.errors import InputError
 from nordcurve.quotes.instruments import split_instrument, tenor_years
 from nordcurve.quotes.tickers import TickerTable
 from tests.quotes.samples import DAYS, accepted, read, refused
-from tests.tables import files
+from tests.reading import files
 
 
 def quote(ticker, value):

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from nordcurve.tables import load_source
+from nordcurve.reading import load_source
 from tests.quotes.samples import accepted, listed, read, refused
 
 

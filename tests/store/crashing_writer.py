@@ -16,9 +16,9 @@ from pathlib import Path
 from nordcurve.errors import InputError
 from nordcurve.home import Home
 from nordcurve.publication.storing import Publisher
+from nordcurve.reading import load_source
 from nordcurve.store import layout
 from nordcurve.store.writer import writing
-from nordcurve.tables import load_source
 from tests.support import computed
 
 RUNS_IN_A_PACK = 3

@@ -5,7 +5,6 @@ from datetime import date
 
 import pandas as pd
 
-from nordcurve.calendars import CalendarName, copenhagen_time, is_banking_day
 from nordcurve.checks.check import Check, Examination, Row
 from nordcurve.eiopa.release import in_force_from, next_release
 from nordcurve.errors import InputError
@@ -13,6 +12,7 @@ from nordcurve.findings import Finding
 from nordcurve.parameters.book import Entry
 from nordcurve.publication.block import Block
 from nordcurve.publication.recipe import Recipe
+from nordcurve.rules.calendars import CalendarName, copenhagen_time, is_banking_day
 
 # How many days a typed value may serve: a month past its due date, or a year for the steady CRA.
 _OLDEST_DAYS = {"va_bp": 66, "eiopa_va_bp": 66, "rcs_bp": 66, "index_ltas_pct": 66, "cra_bp": 366}

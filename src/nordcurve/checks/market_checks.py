@@ -13,7 +13,7 @@ from nordcurve.publication.block import Block
 from nordcurve.publication.definitions import GOVERNMENT, INDEX_YIELD
 from nordcurve.publication.ladders import Ladder
 from nordcurve.publication.market_data import Family
-from nordcurve.settings import CheckSettings
+from nordcurve.settings.checks import CheckSettings
 
 # The mortgage index is held against the swap near its usual duration.
 _INDEX_YEARS = 5.0

@@ -12,7 +12,7 @@ from nordcurve.checks.neighbours import all_odd_ones, gap_ratios
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import Floats
 from nordcurve.publication.ladders import Ladder
-from nordcurve.settings import CheckSettings
+from nordcurve.settings.checks import CheckSettings
 
 # Each ladder, and the names of the curves that use it.
 Uses = Mapping[Ladder, Sequence[str]]

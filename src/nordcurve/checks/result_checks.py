@@ -8,7 +8,7 @@ import pandas as pd
 from nordcurve.checks.check import Check, Examination, Row
 from nordcurve.errors import InputError
 from nordcurve.publication.recipe import Recipe
-from nordcurve.settings import CheckSettings
+from nordcurve.settings.checks import CheckSettings
 
 # The solvers reach 1e-8 bp; published curves show 0.1 bp.
 REPRICING_TOLERANCE_BP = 1e-3

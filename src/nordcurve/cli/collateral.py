@@ -79,16 +79,16 @@ def collateral(
     swaps = [] if file else [_swap_from_flags(*terms)]
     refusals: list[InputError] = []
 
-    from nordcurve.collateral import published
     from nordcurve.collateral.valuation import value_swaps
+    from nordcurve.valuation import collateral_market
 
     place, currency = Home(home), currency.upper()
     store = place.store(as_of)
-    market = published.published_market(store, day, currency, place.settings.collateral)
-    tell_findings([], published.open_findings(store, market))
+    market = collateral_market.published_market(store, day, currency, place.settings.collateral)
+    tell_findings([], collateral_market.open_findings(store, market))
     if file:
         from nordcurve.collateral.trades import read_swaps
-        from nordcurve.tables import load_source
+        from nordcurve.reading import load_source
 
         reading = place.settings.input.read_options(o.reading_flags(date_order, decimal, encoding))
         swaps, refusals = read_swaps(load_source(file), currency, reading)
@@ -96,8 +96,8 @@ def collateral(
     refusals += valuation.refused_swaps
 
     if valuation.agreements:
-        _print(valuation, published.quote_files(store, market), len(refusals), deltas, form)
-        for warning in published.store_warnings(store, valuation):
+        _print(valuation, collateral_market.quote_files(store, market), len(refusals), deltas, form)
+        for warning in collateral_market.store_warnings(store, valuation):
             tell(f"warning: {warning}")
     # An agreement that was asked for by name must be valued; the others may lack quotes.
     if agreements:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from nordcurve.cli import options as o
 from nordcurve.cli.output import print_rows, say
+from nordcurve.display.labels import KEY_MATURITIES, VA_LEGS, va_origin
 from nordcurve.errors import InputError
-from nordcurve.presentation import KEY_MATURITIES, VA_LEGS, va_origin
 
 if TYPE_CHECKING:
     from nordcurve.maths.curve import Floats

@@ -97,7 +97,7 @@ def holdings(
     from nordcurve.deduction.files import read_holdings
     from nordcurve.deduction.holdings import correct_durations, taken_as_callable
     from nordcurve.deduction.storage import factor_table
-    from nordcurve.tables import load_source
+    from nordcurve.reading import load_source
 
     place = Home(home)
     options = place.settings.input.read_options(o.reading_flags(date_order, decimal, encoding))

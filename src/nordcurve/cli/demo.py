@@ -35,8 +35,8 @@ def demo(
 
     Example: `nordcurve demo`
     """
-    from nordcurve.parameters.importing import import_parameters
-    from nordcurve.tables import ReadOptions, load_sources
+    from nordcurve.importing.files import import_parameters
+    from nordcurve.reading import ReadOptions, load_sources
 
     place = Home(home)
     sample = _copy_sample(place)

@@ -27,7 +27,7 @@ def run_flow(home: Home, flow: str, files: Sequence[Path] = (), /, **parameters:
     with alerting(home, name.removesuffix("_flow")):
         for file in files:
             if not file.is_file():
-                from nordcurve.tables import load_source
+                from nordcurve.reading import load_source
 
                 load_source(file)
         _ = home.settings

@@ -6,87 +6,13 @@ import os
 import sys
 import tempfile
 import traceback
-from collections.abc import Callable, Sequence
-from typing import Annotated, Any
+from collections.abc import Sequence
 
-import typer
-
-from nordcurve.cli import (
-    collateral,
-    deduction,
-    demo,
-    inputs,
-    operate,
-    publish,
-    query,
-    reconcile,
-    report,
-    show,
-    value,
-)
-from nordcurve.cli.output import say, tell
+from nordcurve.cli.commands import app
+from nordcurve.cli.output import tell
 from nordcurve.errors import InputError
 
 _INTERRUPTED = 130
-_COMMANDS: dict[str, dict[str, Callable[..., Any]]] = {
-    "Publish": {
-        "demo": demo.demo,
-        "import": inputs.import_,
-        "publish": publish.publish,
-        "backfill": publish.backfill,
-        "deduction": deduction.deduction,
-    },
-    "Look before publishing": {"quotes": inputs.quotes, "preview": publish.preview},
-    "Use the results": {
-        "show": show.show,
-        "report": report.report,
-        "export": report.export,
-        "sql": query.sql,
-        "value": value.value,
-        "collateral": collateral.collateral,
-        "holdings": deduction.holdings,
-        "calibrate-spread": value.calibrate_spread,
-    },
-    "Run unattended": {
-        "serve": operate.serve,
-        "status": operate.status,
-        "accept": inputs.accept,
-        "test-alert": operate.send_test_alert,
-    },
-    "Audit": {"reconcile": reconcile.reconcile, "verify": operate.verify, "views": query.views},
-}
-
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode="markdown",
-)
-for panel, commands in _COMMANDS.items():
-    for name, command in commands.items():
-        app.command(name, rich_help_panel=panel)(command)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        from nordcurve.version import code_version
-
-        say(f"nordcurve {code_version()}")
-        raise typer.Exit
-
-
-@app.callback()
-def _nordcurve(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
-) -> None:
-    """Supervisory discount curves for Nordic insurers, pension funds and banks.
-
-    Exit status: 0 done, 1 some input was refused, 2 wrong usage.
-
-    Example: `nordcurve demo`
-    """
 
 
 class _ToStandardError(logging.Handler):

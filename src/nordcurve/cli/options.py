@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from nordcurve.calendars import on_copenhagen_clock
+from nordcurve.rules.calendars import on_copenhagen_clock
 
 if TYPE_CHECKING:
-    from nordcurve.tables import ReadOptions
+    from nordcurve.reading import ReadOptions
 
 
 def parse_date(text: str) -> date:
@@ -105,7 +105,7 @@ def reading_flags(
     decimal: Literal["point", "comma"] | None,
     encoding: str | None,
 ) -> "ReadOptions":
-    from nordcurve.tables import ReadOptions
+    from nordcurve.reading import ReadOptions
 
     return ReadOptions(date_order, decimal, encoding)
 

@@ -10,8 +10,8 @@ from decimal import Decimal
 from typing import Any
 
 from nordcurve.cli.options import Format
+from nordcurve.display.spreadsheet_text import as_text
 from nordcurve.findings import Finding
-from nordcurve.spreadsheet_text import as_text
 
 _MOST_FINDINGS_PRINTED = 30
 # Control characters in users' text could redraw the terminal.

@@ -11,9 +11,9 @@ from nordcurve.cli import options as o
 from nordcurve.cli.curve_tables import print_curves, print_va
 from nordcurve.cli.flow_session import alerting, run_flow
 from nordcurve.cli.output import print_rows, say, tell, tell_findings
+from nordcurve.display.labels import KEY_MATURITIES
 from nordcurve.errors import InputError
 from nordcurve.home import Home
-from nordcurve.presentation import KEY_MATURITIES
 
 if TYPE_CHECKING:
     from nordcurve.publication.outcome import Outcome
@@ -120,8 +120,8 @@ def preview(
     from nordcurve.publication.preview import compute_plainly
     from nordcurve.publication.request import Request
     from nordcurve.publication.selection import about_the_files, requested_days
-    from nordcurve.scenarios import BASE
-    from nordcurve.tables import load_sources
+    from nordcurve.reading import load_sources
+    from nordcurve.rules.scenarios import BASE
 
     place, flags = Home(home), o.reading_flags(date_order, decimal, encoding)
     request = Request(day=day, undated=day, va=va, allow_future=allow_future, options=flags)

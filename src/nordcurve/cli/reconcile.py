@@ -7,9 +7,9 @@ import typer
 
 from nordcurve.cli import options as o
 from nordcurve.cli.output import print_rows, say, tell, tell_findings
+from nordcurve.display.labels import KEY_MATURITIES
 from nordcurve.errors import InputError
 from nordcurve.home import Home
-from nordcurve.presentation import KEY_MATURITIES
 
 if TYPE_CHECKING:
     from nordcurve.reconciliation.gaps import Gap
@@ -43,9 +43,9 @@ def reconcile(
     from nordcurve.eiopa.release import is_release_file, releases_in
     from nordcurve.parameters.finanstilsynet import read_published_curves
     from nordcurve.publication.outcome import listed
+    from nordcurve.reading import load_sources
     from nordcurve.reconciliation.with_eiopa import reconcile_release
     from nordcurve.reconciliation.with_finanstilsynet import reconcile_published
-    from nordcurve.tables import load_sources
 
     place, sources = Home(home), load_sources(files)
     store, currency = place.store(as_of), currency and currency.upper()

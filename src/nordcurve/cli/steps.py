@@ -6,9 +6,9 @@ import textwrap
 import numpy as np
 
 from nordcurve.cli.output import print_rows, say
+from nordcurve.display.labels import parameter_text
 from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT
 from nordcurve.maths.swedish import SwedishCurve
-from nordcurve.presentation import parameter_text
 from nordcurve.publication.building import swedish_from
 from nordcurve.publication.market_data import family_and_tenor
 from nordcurve.store.stored_curves import StoredCurve

@@ -47,8 +47,8 @@ def value(
 
     Example: `nordcurve value cash-flows.csv --date 2026-01-30`
     """
+    from nordcurve.reading import load_source
     from nordcurve.store.stored_curves import find_curve, load_curve
-    from nordcurve.tables import load_source
     from nordcurve.valuation.balance_sheet import value_balance_sheet
     from nordcurve.valuation.cash_flows import by_side, read_cash_flows
 
@@ -90,7 +90,7 @@ def calibrate_spread(
 
     Example: `nordcurve calibrate-spread yields.csv --from 1999-01-01 --to 2012-01-10`
     """
-    from nordcurve.tables import load_source
+    from nordcurve.reading import load_source
     from nordcurve.valuation.country_spread import calibrate_country_spread
 
     o.check_range(first, last)

@@ -8,10 +8,10 @@ from datetime import date
 import numpy as np
 
 from nordcurve.collateral import schedules
-from nordcurve.collateral.config import Conventions, DayCount
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import BP, PERCENT, Curve, Floats, LogLinearCurve
 from nordcurve.maths.log_linear import ParInstrument, fit_nodes, with_flat_spot
+from nordcurve.settings.collateral import Conventions, DayCount
 
 # A fit that misses a quote by more than this has not converged.
 _REPRICING_LIMIT_BP = 1e-5

@@ -6,7 +6,12 @@ from datetime import date
 from typing import Any
 
 from nordcurve.collateral.calibration import Calibration, Calibrator
-from nordcurve.collateral.config import (
+from nordcurve.errors import InputError
+from nordcurve.maths.collateral_choice import cheapest_periods, choice_curve
+from nordcurve.maths.curve import BP, PERCENT, Curve, LogLinearCurve
+from nordcurve.maths.hull_white_floor import floored_curve
+from nordcurve.maths.log_linear import flat_curve, plus_spread, with_flat_spot
+from nordcurve.settings.collateral import (
     Agreement,
     CashAgreement,
     CollateralSettings,
@@ -14,11 +19,6 @@ from nordcurve.collateral.config import (
     IlliquidAgreement,
     RepoAgreement,
 )
-from nordcurve.errors import InputError
-from nordcurve.maths.collateral_choice import cheapest_periods, choice_curve
-from nordcurve.maths.curve import BP, PERCENT, Curve, LogLinearCurve
-from nordcurve.maths.hull_white_floor import floored_curve
-from nordcurve.maths.log_linear import flat_curve, plus_spread, with_flat_spot
 
 # Terms of an agreement that leave its curve as it is.
 _NOT_OF_THE_CURVE = {"enabled", "haircut_pct", "repo_haircut_pct"}

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
 
-from nordcurve.collateral.config import CLEARING_HOUSE, RepoAgreement
 from nordcurve.collateral.valuation import Figures, Valuation
+from nordcurve.settings.collateral import CLEARING_HOUSE, RepoAgreement
 
 _KEY = ("reference_date", "currency", "trade", "agreement")
 _FIGURES = tuple(field.name for field in fields(Figures))

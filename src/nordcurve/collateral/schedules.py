@@ -9,9 +9,9 @@ from itertools import pairwise
 import numpy as np
 import QuantLib as ql
 
-from nordcurve.collateral.config import Conventions, DayCount
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import Floats
+from nordcurve.settings.collateral import Conventions, DayCount
 
 DAYS_A_YEAR = 365
 LONGEST_YEARS = 100

@@ -8,10 +8,10 @@ from typing import Literal
 import numpy as np
 
 from nordcurve.collateral import schedules
-from nordcurve.collateral.config import Conventions
 from nordcurve.collateral.schedules import Leg
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import PERCENT
+from nordcurve.settings.collateral import Conventions
 
 Side = Literal["receive", "pay"]
 

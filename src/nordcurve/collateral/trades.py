@@ -5,7 +5,7 @@ from typing import Any
 
 from nordcurve.collateral.swaps import Side, Swap
 from nordcurve.errors import InputError
-from nordcurve.tables import Column, ReadOptions, Source, normalise_heading, read_records
+from nordcurve.reading import Column, ReadOptions, Source, normalise_heading, read_records
 
 COLUMNS = (
     Column("trade", "text", aliases=("trade_id", "id", "name")),

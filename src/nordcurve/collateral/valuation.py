@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from nordcurve.collateral.cash_flows import CashFlows
-from nordcurve.collateral.config import CLEARING_HOUSE, CashAgreement, RepoAgreement
 from nordcurve.collateral.curves import BuiltCurve, Market
 from nordcurve.collateral.swaps import LiveSwap, Swap, live_swap
 from nordcurve.errors import InputError
 from nordcurve.maths import collateral_costs
 from nordcurve.maths.curve import BP, PERCENT, Floats
 from nordcurve.maths.log_linear import node_weights
+from nordcurve.settings.collateral import CLEARING_HOUSE, CashAgreement, RepoAgreement
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from datetime import date
 
 import pandas as pd
 
-from nordcurve.deduction.config import DeductionSettings
 from nordcurve.deduction.input_checks import RESULT
 from nordcurve.deduction.inputs import BondList, VolatilityTable
 from nordcurve.errors import InputError
 from nordcurve.findings import Finding, Severity, errors_in
+from nordcurve.settings.deduction import DeductionSettings
 
 
 def finding_of(

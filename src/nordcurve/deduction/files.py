@@ -16,9 +16,16 @@ from nordcurve.deduction.inputs import (
     VolatilityTable,
 )
 from nordcurve.errors import InputError
-from nordcurve.tables import Column, ReadOptions, Source, header_of, normalise_heading, read_records
-from nordcurve.tables.headings import heading_key, shown
-from nordcurve.tables.options import DEFAULT_OPTIONS
+from nordcurve.reading import (
+    Column,
+    ReadOptions,
+    Source,
+    header_of,
+    normalise_heading,
+    read_records,
+)
+from nordcurve.reading.headings import heading_key, shown
+from nordcurve.reading.options import DEFAULT_OPTIONS
 
 _DATE = Column("date", "date", aliases=("reference_date", "dato"))
 _ISIN = Column("isin", "text", aliases=("fondskode",))

@@ -9,7 +9,7 @@ from nordcurve.deduction.calculation import finding_of
 from nordcurve.deduction.files import is_bond_list, is_volatility_table, read_bonds, read_volatility
 from nordcurve.errors import InputError
 from nordcurve.findings import Finding, Severity
-from nordcurve.tables import ReadOptions, Source, load_source
+from nordcurve.reading import ReadOptions, Source, load_source
 
 
 class Found(NamedTuple):

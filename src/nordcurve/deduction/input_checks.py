@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nordcurve.calendars import copenhagen_time
 from nordcurve.checks.check import Check, Examination, Row
-from nordcurve.deduction.config import DeductionSettings
 from nordcurve.deduction.inputs import CALLABLE, GOVERNMENT, BondList, VolatilityTable
 from nordcurve.errors import InputError
 from nordcurve.findings import Severity
+from nordcurve.rules.calendars import copenhagen_time
+from nordcurve.settings.deduction import DeductionSettings
 
 # The name under which findings say what they block.
 RESULT = "deduction_factors"

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from nordcurve.deduction.config import DeductionSettings
 from nordcurve.deduction.inputs import (
     BULLET,
     CALLABLE,
@@ -18,6 +17,7 @@ from nordcurve.deduction.inputs import (
 from nordcurve.maths.bond_payments import Payments, coupon_periods
 from nordcurve.maths.callable_bond import Call, deduction_factors, implied_spreads, value_callables
 from nordcurve.maths.curve import BP, PERCENT, Floats
+from nordcurve.settings.deduction import DeductionSettings
 
 _PAYMENTS_A_YEAR = {GOVERNMENT: 1, CALLABLE: 4}
 

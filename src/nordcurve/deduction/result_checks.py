@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from nordcurve.checks.check import Examination
-from nordcurve.deduction.config import DeductionSettings
 from nordcurve.deduction.input_checks import RATE_LIMITS_PCT, check, examination
 from nordcurve.deduction.inputs import VolatilityTable
 from nordcurve.maths.curve import BP, PERCENT
+from nordcurve.settings.deduction import DeductionSettings
 
 # A 30-year series has up to 34 years to run, so a table that ends at 30 years is complete.
 MAX_EXTRAPOLATION_YEARS = 5.0

@@ -5,11 +5,11 @@ from datetime import date
 from typing import Any
 
 from nordcurve.deduction.calculation import Calculation, finding_of
-from nordcurve.deduction.config import DeductionSettings
 from nordcurve.deduction.holdings import FactorTable
 from nordcurve.deduction.input_checks import RESULT
 from nordcurve.deduction.inputs import BOND_COLUMNS, CALLABLE, GOVERNMENT, BondList, VolatilityTable
 from nordcurve.errors import InputError
+from nordcurve.settings.deduction import DeductionSettings
 from nordcurve.store import deduction_tables as tables
 from nordcurve.store.findings_log import OpenFinding, record_findings
 from nordcurve.store.reader import Store

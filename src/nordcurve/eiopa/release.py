@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
 
-from nordcurve.calendars import add_banking_days, month_end
 from nordcurve.errors import InputError
-from nordcurve.tables import Source, is_workbook, is_zip, read_sheets, sheet_names, unpack_zip
+from nordcurve.reading import Source, is_workbook, is_zip, read_sheets, sheet_names, unpack_zip
+from nordcurve.rules.calendars import add_banking_days, month_end
 
 FIRST_SUPPORTED = date(2015, 11, 30)
 # A workbook is told by a sheet that it has.

@@ -3,9 +3,9 @@
 import csv
 from pathlib import Path
 
+from nordcurve.display.spreadsheet_text import as_text
 from nordcurve.export.sheets import Sheet
 from nordcurve.export.whole_file import whole_file
-from nordcurve.spreadsheet_text import as_text
 
 
 def write_csv(path: Path, sheet: Sheet, *, nordic: bool) -> None:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from nordcurve.calendars import copenhagen_time
 from nordcurve.errors import InputError
 from nordcurve.export.marks import MARKED_CALIBRATIONS, PUBLIC_CURRENCY, PUBLIC_CURVE, caveats
 from nordcurve.findings import affected_names
 from nordcurve.publication.outcome import listed, notice_lines
+from nordcurve.rules.calendars import copenhagen_time
 from nordcurve.store.reader import Store
 from nordcurve.store.stored_curves import find_curve
 

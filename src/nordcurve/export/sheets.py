@@ -8,7 +8,7 @@ from nordcurve.export.marks import MARKED_CALIBRATIONS, PUBLIC_CURRENCY, PUBLIC_
 from nordcurve.export.selection import CHOSEN, IN_RANGE, Selection
 from nordcurve.maths.curve import PERCENT
 from nordcurve.parameters import finanstilsynet as ft
-from nordcurve.scenarios import BASE
+from nordcurve.rules.scenarios import BASE
 from nordcurve.store.reader import Store
 from nordcurve.store.tables import TABLES
 from nordcurve.version import code_version

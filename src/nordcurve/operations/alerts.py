@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Literal
 
-from nordcurve.calendars import copenhagen_time
 from nordcurve.errors import InputError
 from nordcurve.findings import Finding, errors_in
 from nordcurve.home import Home
-from nordcurve.settings import AlertSettings
+from nordcurve.rules.calendars import copenhagen_time
+from nordcurve.settings.operations import AlertSettings
 from nordcurve.store.findings_log import record_findings
 from nordcurve.store.writer import writing
 

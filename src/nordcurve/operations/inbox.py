@@ -10,9 +10,9 @@ from nordcurve.deduction.files import is_deduction_input
 from nordcurve.eiopa.release import is_release_file, releases_in
 from nordcurve.errors import InputError
 from nordcurve.home import Home
-from nordcurve.parameters.importing import import_parameters, kind_of
+from nordcurve.importing.files import import_parameters, kind_of
+from nordcurve.reading import Source, is_ignored, load_source
 from nordcurve.store.reader import Store
-from nordcurve.tables import Source, is_ignored, load_source
 
 # Endings under which browsers and transfer programs keep a file until it is whole.
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")

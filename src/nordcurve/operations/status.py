@@ -3,13 +3,13 @@
 from datetime import datetime
 from typing import Any
 
-from nordcurve.calendars import copenhagen_time
 from nordcurve.checks.day_checks import release_days_overdue
 from nordcurve.home import Home
 from nordcurve.operations.timetable import Timetable, excused_days, missed_days
 from nordcurve.parameters.book import ParameterBook
 from nordcurve.publication.definitions import SOLVENCY_CURRENCIES
 from nordcurve.publication.outcome import listed
+from nordcurve.rules.calendars import copenhagen_time
 
 
 def status_of(home: Home, now: datetime) -> dict[str, Any]:

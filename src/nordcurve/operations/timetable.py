@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from nordcurve.calendars import (
+from nordcurve.rules.calendars import (
     COPENHAGEN,
     CalendarName,
     copenhagen_time,
     days_between,
     is_banking_day,
 )
-from nordcurve.settings import ScheduleSettings, Settings
+from nordcurve.settings import Settings
+from nordcurve.settings.operations import ScheduleSettings
 from nordcurve.store.reader import Store
 
 MISSED_DEADLINE = "missed_deadline"

@@ -15,9 +15,9 @@ from nordcurve.publication.preview import compute_plainly
 from nordcurve.publication.recipe import Recipe
 from nordcurve.publication.request import Request
 from nordcurve.publication.rows import curve_rows
+from nordcurve.reading import Source
 from nordcurve.store.reader import Store
 from nordcurve.store.stored_curves import SAME_CURVE_BP
-from nordcurve.tables import Source
 
 _COLUMNS = ("zero_rate", "discount_factor", "forward_rate")
 

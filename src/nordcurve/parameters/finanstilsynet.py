@@ -7,7 +7,7 @@ from nordcurve.errors import InputError
 from nordcurve.maths.curve import PERCENT, Floats
 from nordcurve.parameters.book import ParameterRow
 from nordcurve.parameters.typed import check_row
-from nordcurve.tables import Column, ReadOptions, Source, read_records
+from nordcurve.reading import Column, ReadOptions, Source, read_records
 
 CURVE_SHEET, FACTOR_SHEET = "RFR med VA", "FT-faktor"
 DATE_HEADING, FACTOR_HEADING = "Dato", "FT-faktor i bp"

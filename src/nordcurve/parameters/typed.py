@@ -7,7 +7,7 @@ from collections import Counter
 from nordcurve.errors import InputError
 from nordcurve.parameters.book import ParameterRow
 from nordcurve.parameters.catalogue import CATALOGUE
-from nordcurve.tables import Column, ReadOptions, Source, read_records
+from nordcurve.reading import Column, ReadOptions, Source, read_records
 
 _COLUMNS = (
     Column("valid_from", "date"),

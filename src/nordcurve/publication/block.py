@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from nordcurve.calendars import add_banking_days, last_banking_day_of_month
 from nordcurve.findings import Finding
 from nordcurve.maths.curve import Curve, Floats
 from nordcurve.parameters.book import Entry, ParameterBook
@@ -12,6 +11,7 @@ from nordcurve.publication.market_data import DayQuotes, MarketData, Quote
 from nordcurve.publication.recipe import Recipe
 from nordcurve.publication.request import Request
 from nordcurve.publication.selection import requested_days
+from nordcurve.rules.calendars import add_banking_days, last_banking_day_of_month
 from nordcurve.settings import Settings
 from nordcurve.store.findings_log import accepted_reasons
 from nordcurve.store.reader import Store

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from nordcurve.curves.stresses import stressed_rates
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import (
     BP,
@@ -20,8 +21,7 @@ from nordcurve.maths.solvency_2027 import Extrapolation, SmoothedCurve, smooth
 from nordcurve.maths.swedish import SwedishCurve
 from nordcurve.publication.block import Batch, Block
 from nordcurve.publication.recipe import Recipe
-from nordcurve.scenarios import BASE
-from nordcurve.stresses import stressed_rates
+from nordcurve.rules.scenarios import BASE
 
 _ANNUAL = 1
 

@@ -12,12 +12,12 @@ import pandas as pd
 from nordcurve.eiopa.release import is_release_file
 from nordcurve.errors import InputError
 from nordcurve.publication.request import Request
-from nordcurve.quotes import QuoteSet, read_quotes
 from nordcurve.quotes.instruments import split_instrument
 from nordcurve.quotes.interpret import BLANK_MARKER
-from nordcurve.quotes.quote_set import merge_quotes
+from nordcurve.quotes.quote_set import QuoteSet, merge_quotes
+from nordcurve.quotes.reader import read_quotes
+from nordcurve.reading import Source
 from nordcurve.settings import Settings
-from nordcurve.tables import Source
 
 
 @cache

@@ -3,7 +3,6 @@
 from datetime import date
 from functools import cached_property
 
-from nordcurve.calendars import is_banking_day
 from nordcurve.checks.day_checks import closed_day_finding, lacking_parameters
 from nordcurve.eiopa.release import in_force_from, next_release
 from nordcurve.findings import Finding
@@ -17,6 +16,7 @@ from nordcurve.publication.definitions import (
 )
 from nordcurve.publication.ladders import Ladder, Need
 from nordcurve.publication.recipe import Recipe
+from nordcurve.rules.calendars import is_banking_day
 
 _VA_PARAMETERS = {"va_bp", "eiopa_va_bp"}
 

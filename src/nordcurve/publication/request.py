@@ -6,8 +6,8 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from nordcurve.reading import ReadOptions
 from nordcurve.settings import Settings, VaSource
-from nordcurve.tables import ReadOptions
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from datetime import date
 
-from nordcurve.calendars import days_between, is_banking_day
 from nordcurve.errors import InputError
 from nordcurve.findings import Finding
 from nordcurve.publication.market_data import MarketData
 from nordcurve.publication.outcome import listed
 from nordcurve.publication.request import Request
+from nordcurve.rules.calendars import days_between, is_banking_day
 
 
 def requested_days(market: MarketData, request: Request) -> list[date]:

@@ -15,7 +15,7 @@ from nordcurve.publication.market_data import Quote, family_and_tenor
 from nordcurve.publication.outcome import Difference, Outcome, notice_lines
 from nordcurve.publication.recipe import Recipe
 from nordcurve.publication.revisions import PublishedDay, published_days
-from nordcurve.scenarios import BASE
+from nordcurve.rules.scenarios import BASE
 from nordcurve.store.findings_log import OpenFinding, record_findings
 from nordcurve.store.stored_curves import SAME_CURVE_BP, stored_rates
 from nordcurve.store.writer import Run

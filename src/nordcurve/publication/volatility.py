@@ -13,7 +13,7 @@ from nordcurve.maths.rounding import round_half_away
 from nordcurve.publication.block import Block, ft_month_end
 from nordcurve.publication.definitions import GOVERNMENT, INDEX_DURATION, INDEX_YIELD
 from nordcurve.publication.recipe import Recipe
-from nordcurve.scenarios import BASE
+from nordcurve.rules.scenarios import BASE
 
 _BP_IN_A_PERCENT = 100
 

@@ -13,11 +13,11 @@ import numpy as np
 from nordcurve.errors import InputError
 from nordcurve.quotes import vocabulary as words
 from nordcurve.quotes.layout import Context, no_last_price
-from nordcurve.tables.grid import Grid, grid_from_rows
-from nordcurve.tables.headings import shown
-from nordcurve.tables.options import DateOrder, ReadOptions
-from nordcurve.tables.source import Source
-from nordcurve.tables.text import lines_of
+from nordcurve.reading.grid import Grid, grid_from_rows
+from nordcurve.reading.headings import shown
+from nordcurve.reading.options import DateOrder, ReadOptions
+from nordcurve.reading.source import Source
+from nordcurve.reading.text import lines_of
 
 _FETCH_AGAIN = "Download the reply again."
 _MARKS = {f"{end}-OF-{part}" for end in ("START", "END") for part in ("FILE", "FIELDS", "DATA")}

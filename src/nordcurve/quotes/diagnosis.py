@@ -7,8 +7,8 @@ import numpy as np
 from nordcurve.errors import InputError
 from nordcurve.quotes import vocabulary as words
 from nordcurve.quotes.tickers import TickerTable
-from nordcurve.tables.grid import HEADER_SEARCH_ROWS, Grid
-from nordcurve.tables.headings import shown
+from nordcurve.reading.grid import HEADER_SEARCH_ROWS, Grid
+from nordcurve.reading.headings import shown
 
 _UNLOADED = {
     r"(?i)^#(NAME|NAVN|NAMN)\?": "it was saved without the vendor's add-in",

@@ -10,10 +10,10 @@ from nordcurve.quotes.instruments import unit_of
 from nordcurve.quotes.layout import Cells, Context
 from nordcurve.quotes.tickers import Meaning
 from nordcurve.quotes.units import UNITS_IN_PERCENT, to_own_unit
-from nordcurve.tables.dates import read_dates, why_not_a_date
-from nordcurve.tables.grid import BLANK, distinct
-from nordcurve.tables.headings import shown
-from nordcurve.tables.numbers import read_numbers
+from nordcurve.reading.dates import read_dates, why_not_a_date
+from nordcurve.reading.grid import BLANK, distinct
+from nordcurve.reading.headings import shown
+from nordcurve.reading.numbers import read_numbers
 
 BLANK_MARKER = "blank"
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from nordcurve.errors import InputError
 from nordcurve.quotes.tickers import TickerTable
-from nordcurve.tables.grid import Grid
-from nordcurve.tables.options import ReadOptions
+from nordcurve.reading.grid import Grid
+from nordcurve.reading.options import ReadOptions
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from nordcurve.errors import InputError
 from nordcurve.quotes import vocabulary as words
 from nordcurve.quotes.layout import Cells, Context, Layout, no_last_price, two_units
 from nordcurve.quotes.tickers import looks_like_ticker
-from nordcurve.tables.dates import DATE_LIKE
-from nordcurve.tables.grid import BLANK, HEADER_SEARCH_ROWS, Grid, distinct, matches
-from nordcurve.tables.headings import column_letter, shown
+from nordcurve.reading.dates import DATE_LIKE
+from nordcurve.reading.grid import BLANK, HEADER_SEARCH_ROWS, Grid, distinct, matches
+from nordcurve.reading.headings import column_letter, shown
 
 _SAMPLE_ROWS = 200
 _TITLE_ROWS = 10

@@ -16,12 +16,12 @@ from nordcurve.quotes.long_shape import read_long
 from nordcurve.quotes.quote_set import QuoteSet, merge_gaps, merge_quotes
 from nordcurve.quotes.tickers import TickerTable
 from nordcurve.quotes.wide_shape import read_one_series, read_wide
-from nordcurve.tables import limits
-from nordcurve.tables.formats import is_text, read_grids
-from nordcurve.tables.grid import Grid
-from nordcurve.tables.options import DEFAULT_OPTIONS, ReadOptions
-from nordcurve.tables.source import FETCH_AGAIN, Source, gunzip, is_zip, unpack_zip
-from nordcurve.tables.text import detect_encoding, opening
+from nordcurve.reading import limits
+from nordcurve.reading.formats import is_text, read_grids
+from nordcurve.reading.grid import Grid
+from nordcurve.reading.options import DEFAULT_OPTIONS, ReadOptions
+from nordcurve.reading.source import FETCH_AGAIN, Source, gunzip, is_zip, unpack_zip
+from nordcurve.reading.text import detect_encoding, opening
 
 # Tried in turn on each sheet. A shape returns None for a sheet that is not its own.
 SHAPES = (read_long, read_wide, read_one_series)

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from nordcurve.quotes.tickers import looks_like_ticker
-from nordcurve.tables.headings import heading_key, normalise_heading
+from nordcurve.reading.headings import heading_key, normalise_heading
 
 TICKER = (
     "ticker",

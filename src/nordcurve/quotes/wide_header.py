@@ -10,8 +10,8 @@ from nordcurve.quotes import vocabulary as words
 from nordcurve.quotes.instruments import split_instrument
 from nordcurve.quotes.layout import Context
 from nordcurve.quotes.tickers import looks_like_ticker
-from nordcurve.tables.dates import DATE_LIKE
-from nordcurve.tables.grid import BLANK, HEADER_SEARCH_ROWS, Grid
+from nordcurve.reading.dates import DATE_LIKE
+from nordcurve.reading.grid import BLANK, HEADER_SEARCH_ROWS, Grid
 
 _NUMBER = r"^['(+\-\x{2212}\x{2013}]*[.,]?\d[\d.,]*([eE][+-]?\d+)?\s*%?[)-]?$"
 _RANGE_LABELS = ("startdate", "enddate", "startdato", "slutdato", "startdatum", "slutdatum")

@@ -9,8 +9,8 @@ from nordcurve.quotes import vocabulary as words
 from nordcurve.quotes.layout import Cells, Context, Layout, no_last_price, two_units
 from nordcurve.quotes.tickers import looks_like_ticker
 from nordcurve.quotes.wide_header import Block, Scan, block_under, find_blocks
-from nordcurve.tables.grid import BLANK, HEADER_SEARCH_ROWS, Grid
-from nordcurve.tables.headings import column_letter, shown
+from nordcurve.reading.grid import BLANK, HEADER_SEARCH_ROWS, Grid
+from nordcurve.reading.headings import column_letter, shown
 
 _LABEL_ROWS = 20
 

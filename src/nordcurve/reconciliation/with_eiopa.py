@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from nordcurve.calendars import last_banking_day_of_month
 from nordcurve.eiopa.areas import NORDIC
 from nordcurve.eiopa.release import Release
 from nordcurve.eiopa.term_structures import PublishedCurve, published_curves, recovered_quotes
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import PERCENT
 from nordcurve.reconciliation.gaps import Gap, Inputs, explained
+from nordcurve.rules.calendars import last_banking_day_of_month
 from nordcurve.settings import Settings
 from nordcurve.store.reader import Store
 from nordcurve.store.stored_curves import load_curve

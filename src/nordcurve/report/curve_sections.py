@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from nordcurve.display.labels import KEY_MATURITIES
 from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Floats
-from nordcurve.presentation import KEY_MATURITIES
 from nordcurve.publication.market_data import family_and_tenor
 from nordcurve.report.blocks import Cell, Note, Section, Table, number
 from nordcurve.report.charts import Chart, Series, Tick, maturity_axis, maturity_position
 from nordcurve.report.day import LIABILITY_CURVES, DayCurve
-from nordcurve.scenarios import BASE
+from nordcurve.rules.scenarios import BASE
 
 _RATE, _CHANGE = ".4f", "+.1f"
 # Longer than any run of Nordic bank holidays.

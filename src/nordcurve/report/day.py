@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from nordcurve.calendars import copenhagen_time
 from nordcurve.errors import InputError
 from nordcurve.export.marks import MARKED_CALIBRATIONS, caveats
 from nordcurve.findings import affected_names
 from nordcurve.maths.curve import Floats
 from nordcurve.report.blocks import Marked
 from nordcurve.report.history import History, load_histories
-from nordcurve.scenarios import BASE
+from nordcurve.rules.calendars import copenhagen_time
+from nordcurve.rules.scenarios import BASE
 from nordcurve.store.deduction_tables import FACTORS
 from nordcurve.store.reader import Store
 from nordcurve.store.stored_curves import StoredCurve

@@ -9,7 +9,7 @@ from nordcurve.export.marks import MARKED_CALIBRATIONS
 from nordcurve.maths.curve import PERCENT, Floats
 from nordcurve.report.blocks import Note, Section
 from nordcurve.report.charts import Chart, Series, date_axis
-from nordcurve.scenarios import BASE
+from nordcurve.rules.scenarios import BASE
 from nordcurve.store.reader import Store
 
 HISTORY_MATURITIES = (1, 10, 20, 60)

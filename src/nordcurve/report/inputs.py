@@ -6,13 +6,13 @@ from datetime import UTC
 from pathlib import Path
 from urllib.parse import quote
 
-from nordcurve.calendars import copenhagen_time
+from nordcurve.display.labels import parameter_text
 from nordcurve.maths.curve import PERCENT
-from nordcurve.presentation import parameter_text
 from nordcurve.publication.market_data import family_and_tenor
 from nordcurve.quotes.instruments import unit_of
 from nordcurve.report.blocks import Cell, Chapter, Link, Marked, Note, Section, Table, number
 from nordcurve.report.day import Day, DayCurve, Record
+from nordcurve.rules.calendars import copenhagen_time
 
 _CALIBRATION = {
     "UFR, %": ("ufr", PERCENT, ".6g"),

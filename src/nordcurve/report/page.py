@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import jinja2
 
-from nordcurve.calendars import copenhagen_time
 from nordcurve.export.marks import PUBLIC_CURRENCY
 from nordcurve.export.whole_file import whole_file
 from nordcurve.home import Home
@@ -25,7 +24,8 @@ from nordcurve.report.inputs import inputs_chapter
 from nordcurve.report.public import public_day
 from nordcurve.report.status import status_of
 from nordcurve.report.va_section import va_section
-from nordcurve.scenarios import BASE
+from nordcurve.rules.calendars import copenhagen_time
+from nordcurve.rules.scenarios import BASE
 from nordcurve.version import code_version
 
 _CURRENCIES = {

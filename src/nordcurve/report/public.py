@@ -9,7 +9,7 @@ from nordcurve.errors import InputError
 from nordcurve.export.marks import PUBLIC_CURRENCY, PUBLIC_CURVE
 from nordcurve.findings import affected_names
 from nordcurve.report.day import Curves, Day, DayCurve, Record
-from nordcurve.scenarios import BASE, built_in_scenarios
+from nordcurve.rules.scenarios import BASE, built_in_scenarios
 
 _NAME = f"{PUBLIC_CURRENCY}.{PUBLIC_CURVE}"
 _CALIBRATION = (

@@ -1,7 +1,7 @@
 """The volatility adjustment, from spreads to the FT factor."""
 
+from nordcurve.display.labels import VA_LEGS, va_origin
 from nordcurve.maths.volatility_adjustment import APPLICATION_RATIO, SCALING, Leg
-from nordcurve.presentation import VA_LEGS, va_origin
 from nordcurve.report.blocks import Note, Section, Step, Table, Waterfall, number
 from nordcurve.report.day import Record
 

@@ -10,7 +10,7 @@ import numpy as np
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import MATURITIES_YEARS, Curve, Floats, LinearZeroCurve, LogLinearCurve
 from nordcurve.maths.smith_wilson import SmithWilsonCurve
-from nordcurve.scenarios import BASE
+from nordcurve.rules.scenarios import BASE
 from nordcurve.store.reader import Store
 
 # Recomputing on another machine moves a rate by far less than this.

@@ -14,12 +14,12 @@ import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
 from nordcurve.errors import InputError
+from nordcurve.reading import Source
 from nordcurve.store import layout
 from nordcurve.store.packs import write_missing_packs
 from nordcurve.store.parquet import ROW_GROUP_ROWS, Rows, conformed, move_into_place, open_writer
 from nordcurve.store.reader import Store
 from nordcurve.store.tables import TABLES
-from nordcurve.tables import Source
 from nordcurve.version import code_version
 
 log = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import MATURITIES_YEARS, Floats
-from nordcurve.tables import Column, ReadOptions, Source, read_records
+from nordcurve.reading import Column, ReadOptions, Source, read_records
 
 LIABILITY, GOVERNMENT, OTHER = SIDES = "liability", "government", "other"
 DAYS_IN_A_YEAR = 365

@@ -1,0 +1,1 @@
+"""A curve as a pure function of its frozen definition."""

@@ -1,0 +1,1 @@
+"""What the terminal, the report and the exports show in the same way."""

@@ -1,0 +1,1 @@
+"""Taking parameters and EIOPA's curves into the store."""

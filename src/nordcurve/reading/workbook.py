@@ -1,0 +1,79 @@
+"""Excel workbooks, read by calamine, with the errors and percent formats that it drops."""
+
+import os
+import pickle
+import re
+import subprocess
+import sys
+from collections.abc import Collection
+from typing import Any
+
+from nordcurve.errors import InputError
+from nordcurve.reading import limits, workbook_process, xls, xlsx
+from nordcurve.reading.sheet import Sheet
+from nordcurve.reading.source import XLS_MAGIC, Source
+
+_TIME_LIMIT_SECONDS = 300
+_BASE_MEMORY_BYTES = 600_000_000
+_MEMORY_PER_BYTE = 4
+
+
+def workbook_sheet_names(source: Source) -> list[str]:
+    is_xls = source.content.startswith(XLS_MAGIC)
+    content = source.content if is_xls else xlsx.prepared(source, only=(), percentages=False)
+    return [name for name, _ in _run_calamine(source.name, content, only=())]
+
+
+def read_workbook(
+    source: Source, only: Collection[str] | None = None, *, percentages: bool = False
+) -> list[Sheet]:
+    """Error cells hold their text. With `percentages`, cells shown in percent are `Percentage`."""
+    is_xls = source.content.startswith(XLS_MAGIC)
+    content = source.content if is_xls else xlsx.prepared(source, only, percentages)
+    read = _run_calamine(source.name, content, only)
+    sheets = [Sheet(name, rows) for name, rows in read if rows is not None]
+    for sheet in sheets:
+        limits.check_extent(source.name, len(sheet.rows), len(sheet.rows[0]) if sheet.rows else 0)
+    if is_xls:
+        xls.restore_cells(source, sheets, percentages)
+    elif percentages and xlsx.PERCENT_MARK.encode() in content:
+        xlsx.restore_percentages(sheets)
+    return sheets
+
+
+def _run_calamine(name: str, content: bytes, only: Collection[str] | None) -> list[tuple[str, Any]]:
+    memory = _BASE_MEMORY_BYTES + _MEMORY_PER_BYTE * len(content)
+    request = pickle.dumps(
+        (memory, None if only is None else list(only), limits.MAX_WORKBOOK_CELLS)
+    )
+    try:
+        process = subprocess.run(
+            [sys.executable, "-P", workbook_process.__file__],
+            input=request + content,
+            capture_output=True,
+            timeout=_TIME_LIMIT_SECONDS,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        cause = f"reading it took more than the limit of {_TIME_LIMIT_SECONDS} seconds"
+        raise InputError(name, cause, limits.SPLIT_IT) from None
+    if b"ModuleNotFoundError" in process.stderr:
+        raise ModuleNotFoundError("python-calamine is needed to read workbooks")
+    if process.returncode == 0:
+        outcome, sheets = pickle.loads(process.stdout)
+    else:
+        exhausted = re.search(rb"memory allocation|MemoryError|Cell limit", process.stderr)
+        outcome, sheets = "too large" if exhausted else "damaged", None
+    if outcome == "too large":
+        raise InputError(
+            name,
+            f"its sheets span more than the limit of {limits.MAX_WORKBOOK_CELLS:,} cells, "
+            "or more than fits in memory",
+            "Delete stray cells far below or to the right of the table, or save it as CSV.",
+        )
+    if outcome == "password":
+        raise InputError(name, "it is protected by a password", "Save a copy without one.")
+    if outcome == "damaged":
+        raise xlsx.damaged(name)
+    return list(sheets)

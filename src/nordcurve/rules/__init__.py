@@ -1,0 +1,1 @@
+"""The built-in rules as data: calendars, markets and scenarios."""

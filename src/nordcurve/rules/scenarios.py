@@ -1,0 +1,83 @@
+"""Stress scenarios as dated data: the built-in ones, and the form that users' own take."""
+
+import tomllib
+from datetime import date
+from functools import cache
+from importlib.resources import files
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from nordcurve.rules.strict_table import SettingsTable
+
+BASE = "base"
+SUPERVISORY_CURVES = (
+    "basic",
+    "with_va",
+    "basic_2027",
+    "with_va_2027",
+    "government",
+    "fffs2013_pension",
+    "fffs2013_other",
+    "fffs2019",
+)
+_METHOD_OF_FORM = {
+    "solvency": "smith_wilson",
+    "solvency_2027": "solvency_2027",
+    "quotes": "swedish",
+}
+
+
+def is_curve_name(name: str) -> bool:
+    return name in (*SUPERVISORY_CURVES, "ois") or name.startswith("csa_")
+
+
+class Shock(SettingsTable):
+    """A move in zero rates: one number for every maturity, or one for each of `years`."""
+
+    curves: tuple[str, ...] = Field(default=SUPERVISORY_CURVES, min_length=1)
+    valid_from: date = date.min
+    valid_to: date = date.max
+    years: tuple[float, ...] = Field(default=(1,), min_length=1)
+    absolute_bp: float | tuple[float, ...] = 0
+    relative_pct: float | tuple[float, ...] = 0
+    # Whether assets on a curve that this shock leaves out move as the shocked curve does.
+    assets_follow: bool = False
+
+    @model_validator(mode="after")
+    def _is_a_shock(self) -> Self:
+        if not {"absolute_bp", "relative_pct"} & self.model_fields_set:
+            raise ValueError("give absolute_bp, relative_pct or both")
+        if list(self.years) != sorted(set(self.years)):
+            raise ValueError("years must rise")
+        for values in (self.absolute_bp, self.relative_pct):
+            if isinstance(values, tuple) and len(values) != len(self.years):
+                raise ValueError("give one shock for each of `years`, or a single number")
+        for curve in self.curves:
+            currency, _, name = curve.rpartition(".")
+            if not is_curve_name(name) or currency != currency.upper():
+                raise ValueError(f"{curve} is no curve; write one as with_va or DKK.with_va")
+        return self
+
+
+class Scenario(Shock):
+    name: str
+    form: Literal["shift", "solvency", "solvency_2027", "quotes"] = "shift"
+    ufr_shift_bp: float = 0
+    floor_years: tuple[float, ...] = ()
+    floor_pct: tuple[float, ...] = ()
+
+    def applies_to(self, currency: str, curve: str, method: str) -> bool:
+        named = curve in self.curves or f"{currency}.{curve}" in self.curves
+        return named and _METHOD_OF_FORM.get(self.form, method) == method
+
+    def definition(self) -> str:
+        """The shock as JSON, without where and when it applies."""
+        scope = {"name", "curves", "valid_from", "valid_to"}
+        return self.model_dump_json(exclude=scope, exclude_defaults=True)
+
+
+@cache
+def built_in_scenarios() -> tuple[Scenario, ...]:
+    text = (files("nordcurve.data") / "scenarios.toml").read_text(encoding="utf-8")
+    return tuple(Scenario(**entry) for entry in tomllib.loads(text)["scenario"])

@@ -1,0 +1,97 @@
+"""nordcurve.toml. Every setting has a default."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, ValidationError, field_validator
+
+from nordcurve.errors import InputError
+from nordcurve.rules.calendars import CalendarName
+from nordcurve.rules.scenarios import BASE, Scenario, Shock, built_in_scenarios, is_curve_name
+from nordcurve.rules.strict_table import Currency, SettingsTable
+from nordcurve.settings.checks import CheckSettings
+from nordcurve.settings.collateral import CollateralSettings
+from nordcurve.settings.deduction import DeductionSettings
+from nordcurve.settings.inputs import InputSettings
+from nordcurve.settings.operations import AlertSettings, ScheduleSettings
+
+VaSource = Literal["market", "eiopa", "given"]
+_CALENDARS: dict[str, CalendarName] = {"SEK": "Sweden", "NOK": "Norway"}
+
+
+class SwedishSettings(SettingsTable):
+    tenors: tuple[Annotated[int, Field(ge=1, le=150)], ...] = Field(
+        default=(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20), min_length=1
+    )
+    hold_last_forward: bool = False
+    floor_at_zero: bool = True
+    transitional_ufr: bool = False
+
+
+class Solvency2027Settings(SettingsTable):
+    parallel_run: bool = False
+    tenors: Literal["eiopa_table", "eiopa_example"] = "eiopa_table"
+    phase_in: bool = False
+
+
+class Settings(SettingsTable):
+    curves: tuple[str, ...] = ()
+    va: VaSource | None = None
+    calendars: dict[Currency, CalendarName] = Field(default_factory=dict)
+    tickers: dict[str, str] = Field(default_factory=dict)
+    input: InputSettings = InputSettings()
+    checks: CheckSettings = CheckSettings()
+    alerts: AlertSettings = AlertSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    swedish: SwedishSettings = SwedishSettings()
+    solvency_2027: Solvency2027Settings = Solvency2027Settings()
+    scenarios: dict[str, Shock] = Field(default_factory=dict)
+    collateral: CollateralSettings = CollateralSettings()
+    deduction: DeductionSettings = DeductionSettings()
+
+    @field_validator("curves")
+    @classmethod
+    def _curves_exist(cls, curves: tuple[str, ...]) -> tuple[str, ...]:
+        for curve in curves:
+            if not (re.match(r"[A-Z]{3}\.", curve) and is_curve_name(curve[4:])):
+                raise ValueError(f"{curve} is no curve; write currency and name, as DKK.with_va")
+        return curves
+
+    @field_validator("scenarios")
+    @classmethod
+    def _names_are_free(cls, scenarios: dict[str, Shock]) -> dict[str, Shock]:
+        taken = {BASE, *(scenario.name for scenario in built_in_scenarios())}
+        for name in scenarios:
+            if name in taken or not re.fullmatch(r"\w+", name):
+                raise ValueError(f"{name} is built in, or has more than letters, digits and _")
+        return scenarios
+
+    def calendar(self, currency: str) -> CalendarName:
+        return self.calendars.get(currency) or _CALENDARS.get(currency, "Denmark")
+
+    def all_scenarios(self) -> tuple[Scenario, ...]:
+        own = (Scenario(name=name, **dict(shock)) for name, shock in self.scenarios.items())
+        return (*built_in_scenarios(), *own)
+
+
+def load_settings(path: Path) -> Settings:
+    try:
+        return Settings(**tomllib.loads(path.read_text(encoding="utf-8-sig")))
+    except FileNotFoundError:
+        return Settings()
+    except UnicodeDecodeError:
+        raise InputError(str(path), "it is not UTF-8 text", "Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(str(path), f"it is not valid TOML: {error}", "Mend that line.") from None
+    except ValidationError as error:
+        # The faulty value is never repeated, since it may be a secret.
+        fault = error.errors()[0]
+        place = ".".join(str(part) for part in fault["loc"])
+        unknown = fault["type"] == "extra_forbidden"
+        cause = (
+            "there is no such setting" if unknown else fault["msg"].removeprefix("Value error, ")
+        )
+        remedy = "Correct or remove it; docs/settings.md lists the settings."
+        raise InputError(f"{path}, {place}", cause, remedy) from None
