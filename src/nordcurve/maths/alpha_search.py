@@ -23,6 +23,9 @@ _MIN_ALPHA, _COARSE_STEP, _MAX_ALPHA = 50_000, 100_000, 5_050_000
 # A smooth gap is near a straight line in logarithms; further off it, it may have a dip.
 _MAX_BEND = 0.35
 _MAX_SECANT_STEPS = 12
+# The secant converges faster than linearly, so a step this small leaves only rounding noise.
+_LAST_ROOT_STEP = 1e-9
+MAX_ALPHA = _MAX_ALPHA / _UNITS
 
 
 def find_alpha(tail: Tail, count: int) -> Floats:
@@ -51,7 +54,32 @@ def find_alpha(tail: Tail, count: int) -> Floats:
     return np.where(unsolved, np.nan, high / _UNITS)
 
 
-def _measure(tail: Tail, rows: Ints, units: Ints) -> tuple[Floats, Floats]:
+def follow_alpha(tail: Tail, published: Floats) -> Floats:
+    """The unrounded root of gap = 1 bp beside each published alpha, which is smooth in the quotes.
+
+    An alpha published on the floor stays there. NaN where there is no root within 0.1.
+    """
+    start = published * _UNITS
+    root = start.copy()
+    live = np.flatnonzero(start > _MIN_ALPHA)
+    step = np.ones(live.size)
+    before, _ = _measure(tail, live, root[live] - step)
+    for _attempt in range(_MAX_SECANT_STEPS):
+        excess, _ = _measure(tail, live, root[live])
+        with np.errstate(all="ignore"):
+            step *= excess / (before - excess)
+        root[live] += step
+        lost = ~(np.abs(root[live] - start[live]) < np.minimum(start[live], _COARSE_STEP))
+        root[live[lost]] = np.nan
+        moving = ~lost & (np.abs(step) > _LAST_ROOT_STEP * _UNITS)
+        live, step, before = live[moving], step[moving], excess[moving]
+        if not live.size:
+            break
+    root[live] = np.nan
+    return np.where(start > _MIN_ALPHA, root / _UNITS, published)
+
+
+def _measure(tail: Tail, rows: Ints, units: Ints | Floats) -> tuple[Floats, Floats]:
     """ln(gap / MAX_GAP), and the side from which the forward nears the UFR (0 past the pole)."""
     with np.errstate(all="ignore"):
         slope, level = tail(rows, units / _UNITS)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from nordcurve.errors import InputError
+from nordcurve.maths.rounding import round_half_away
 
 Floats = NDArray[np.float64]
 
@@ -13,6 +14,8 @@ BP = 1e-4
 PERCENT = 1e-2
 # The maturities, in years, at which curves are published.
 MATURITIES_YEARS: Floats = np.arange(1.0, 151.0)
+# EIOPA publishes decimal rates to 0.1 bp.
+PUBLISHED_DECIMALS = 5
 # The zero rate at maturity 0 is a limit; it is read this close to it (about 30 seconds).
 _INSTANT_YEARS = 1e-6
 
@@ -43,6 +46,10 @@ class Curve(ABC):
         years = np.asarray(maturities_years, dtype=float)
         years = np.where(years == 0, _INSTANT_YEARS, years)
         return np.expm1(-self.log_discount_factors(years) / years)
+
+    def rounded_rates(self, maturities_years: ArrayLike) -> Floats:
+        """Zero rates as EIOPA rounds them: to five decimals, by Excel's rule."""
+        return round_half_away(self.zero_rates(maturities_years), PUBLISHED_DECIMALS)
 
     def published_rates(self, maturities_years: ArrayLike) -> Floats:
         """Zero rates with whatever rounding the method prescribes."""

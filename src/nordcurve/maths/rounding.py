@@ -1,14 +1,12 @@
 """Rounding as the regulators' spreadsheets do it."""
 
 import numpy as np
-from numpy.typing import ArrayLike
-
-from nordcurve.maths.curve import Floats
+from numpy.typing import ArrayLike, NDArray
 
 _EXCEL_DIGITS = 15
 
 
-def round_half_away(values: ArrayLike, decimals: int = 0) -> Floats:
+def round_half_away(values: ArrayLike, decimals: int = 0) -> NDArray[np.float64]:
     """Excel's ROUND: to 15 significant digits first, then halves away from zero."""
     scaled = np.asarray(values, dtype=float) * 10.0**decimals
     size = np.abs(scaled)

@@ -1,10 +1,12 @@
 """Smith-Wilson curves, as in EIOPA's technical documentation (EIOPA-BoS-25/599)."""
 
+from contextlib import suppress
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from nordcurve.errors import InputError
-from nordcurve.maths.alpha_search import find_alpha
+from nordcurve.maths.alpha_search import MAX_ALPHA, find_alpha, follow_alpha
 from nordcurve.maths.curve import Curve, Floats
 from nordcurve.maths.instruments import checked_quotes, swap_cash_flows
 from nordcurve.maths.wilson_systems import SwapSystem, ZeroSystem
@@ -13,6 +15,8 @@ from nordcurve.maths.wilson_systems import SwapSystem, ZeroSystem
 _BATCH_CELLS = 100_000
 # Below this share of the largest weight, an instrument's weight is rounding noise.
 _UNUSED_WEIGHT = 1e-8
+# H shrinks with the cube of alpha, and below this it drowns in rounding.
+_MIN_FIXED_ALPHA = 0.01
 
 
 class SmithWilsonCurve(Curve):
@@ -76,15 +80,29 @@ class SmithWilsonCurve(Curve):
 
 
 def fit_smith_wilson(
-    tenors: Floats, rates: Floats, frequency: int, ufr: ArrayLike, convergence_years: float
+    tenors: Floats,
+    rates: Floats,
+    frequency: int,
+    ufr: ArrayLike,
+    convergence_years: float,
+    *,
+    alpha: ArrayLike | None = None,
+    near_alpha: ArrayLike | None = None,
 ) -> SmithWilsonCurve:
-    """Fit without judging the result: a curve that fails has NaN where P is not positive."""
+    """Fit without judging the result: a curve that fails has NaN where P is not positive.
+
+    Alpha is EIOPA's choice, unless it is fixed as `alpha`, or follows bumped quotes from the
+    published `near_alpha`. Like `ufr`, either is one number, or one for each curve.
+    """
+    if alpha is not None and near_alpha is not None:
+        raise TypeError("Give alpha or near_alpha, not both.")
     batch = np.atleast_2d(rates)
-    ufrs = np.broadcast_to(np.asarray(ufr, dtype=float), batch.shape[:1])
+    ufrs = np.full(len(batch), ufr, dtype=float)
+    alphas = np.full(len(batch), near_alpha if alpha is None else alpha, dtype=float)
     knots = round(tenors[-1] * frequency) if frequency else tenors.size
     size = max(1, _BATCH_CELLS // (knots**2 if frequency else knots))
     times = np.arange(1, knots + 1) / frequency if frequency else tenors
-    alpha, qb = np.empty(len(batch)), np.empty((len(batch), knots))
+    qb = np.empty((len(batch), knots))
     for start in range(0, len(batch), size):
         part = slice(start, start + size)
         omega = np.log1p(ufrs[part])
@@ -93,11 +111,14 @@ def fit_smith_wilson(
             if frequency
             else ZeroSystem(tenors, batch[part], omega, convergence_years)
         )
-        alpha[part] = find_alpha(system.tail, omega.size)
-        qb[part] = system.qb(np.arange(omega.size), alpha[part])
+        if near_alpha is not None:
+            alphas[part] = follow_alpha(system.tail, alphas[part])
+        elif alpha is None:
+            alphas[part] = find_alpha(system.tail, omega.size)
+        qb[part] = system.qb(np.arange(omega.size), alphas[part])
     if rates.ndim == 1:
-        return SmithWilsonCurve(times, qb[0], alpha[0], ufrs[0])
-    return SmithWilsonCurve(times, qb, alpha, ufrs)
+        return SmithWilsonCurve(times, qb[0], alphas[0], ufrs[0])
+    return SmithWilsonCurve(times, qb, alphas, ufrs)
 
 
 def smith_wilson(
@@ -106,49 +127,94 @@ def smith_wilson(
     frequency: int = 1,
     *,
     ufr: ArrayLike,
-    convergence_point: float,
+    convergence_point: float | None = None,
+    alpha: ArrayLike | None = None,
 ) -> SmithWilsonCurve:
     """Fit par swaps with `frequency` coupons a year, or zero rates with `frequency=0`.
 
     `tenors` and `convergence_point` are years. `rates` are decimals after the deduction: one
-    curve, or a 2-D array with a curve a row. `ufr` is a decimal, or one for each curve.
+    curve, or a 2-D array with a curve a row. `ufr` is a decimal, or one for each curve. So is
+    `alpha`, which replaces the search at the convergence point.
     """
     years, quotes = checked_quotes(tenors, rates, frequency)
-    if np.shape(ufr) not in ((), quotes.shape[:-1]) or not (np.abs(ufr) < 1).all():
+    if not (np.abs(_for_each_curve(ufr, quotes)) < 1).all():
         raise InputError(
             "ufr", "it is not one decimal, nor one for each curve", "Give 0.033 for 3.3%."
         )
-    if not years[-1] < convergence_point < np.inf:
+    if alpha is not None:
+        fixed = _for_each_curve(alpha, quotes)
+        if not ((fixed >= _MIN_FIXED_ALPHA) & (fixed <= MAX_ALPHA)).all():
+            raise InputError(
+                "alpha",
+                f"it is not one number from {_MIN_FIXED_ALPHA} to {MAX_ALPHA}, "
+                "nor one for each curve",
+                "Give it as EIOPA prints it, such as 0.112345, or leave it out to search for it.",
+            )
+    elif convergence_point is None:
+        raise InputError(
+            "convergence_point",
+            "it is missing, and so is alpha",
+            "Give the convergence point in years to search for alpha, or give a fixed alpha.",
+        )
+    if convergence_point is not None and not years[-1] < convergence_point < np.inf:
         raise InputError(
             "convergence_point",
             f"{convergence_point} is not beyond the last tenor, {years[-1]:g}",
             "Give the maturity in years, not the period after the last liquid point.",
         )
-    curve = fit_smith_wilson(years, quotes, int(frequency), ufr, convergence_point)
+    point = np.inf if convergence_point is None else convergence_point
+    curve = fit_smith_wilson(years, quotes, int(frequency), ufr, point, alpha=alpha)
     failed = np.flatnonzero(~np.atleast_1d(curve.stays_positive()))
     if failed.size:
+        fits = "converging fit" if alpha is None else "fit with this alpha"
         raise InputError(
             f"rates, row {failed[0]}" if quotes.ndim == 2 else "rates",
-            "no converging fit has positive discount factors throughout",
-            "Look for a quote far from its neighbours or from the UFR.",
+            f"no {fits} has positive discount factors throughout",
+            "Look for a quote far from its neighbours or from the UFR"
+            + ("." if alpha is None else ", or give a higher alpha."),
         )
     return curve
 
 
+def _for_each_curve(given: ArrayLike, quotes: Floats) -> Floats:
+    """One number, or one for each curve; anything else becomes NaN, which is in no range."""
+    with suppress(TypeError, ValueError):
+        values = np.asarray(given, dtype=float)
+        if values.shape in ((), quotes.shape[:-1]):
+            return values
+    return np.array(np.nan)
+
+
 def add_va(
-    basic: SmithWilsonCurve, va: ArrayLike, llp_years: float, convergence_years: float
+    basic: SmithWilsonCurve,
+    va: ArrayLike,
+    llp_years: float,
+    convergence_years: float,
+    *,
+    alpha: ArrayLike | None = None,
+    near_alpha: ArrayLike | None = None,
 ) -> SmithWilsonCurve:
     """Add a decimal VA to the zero rates at each whole year up to the LLP, and fit again.
 
-    Where the VA is 0, the basic curve stands. In a batch, that takes annual coupons.
+    `alpha` and `near_alpha` are those of the new fit. Where the VA is 0, the basic curve stands.
     """
     shift = np.asarray(va, dtype=float)
     if not shift.any():
         return basic
-    years = np.arange(1.0, llp_years + 1)
+    years = np.arange(1.0, int(llp_years) + 1)
     rates = basic.zero_rates(years) + shift[..., None]
-    curve = fit_smith_wilson(years, rates, 0, basic.ufr, convergence_years)
-    if not shift.all():
-        none = shift == 0
-        curve.qb[none], curve.alpha[none] = basic.qb[none], basic.alpha[none]
-    return curve
+    lifted = fit_smith_wilson(
+        years, rates, 0, basic.ufr, convergence_years, alpha=alpha, near_alpha=near_alpha
+    )
+    if shift.all():
+        return lifted
+    # A batch shares its payment times. A time at which a curve pays nothing has no weight in Qb.
+    times, stands = np.union1d(basic.times_years, years), shift == 0
+    qb = np.where(stands[:, None], _qb_at(times, basic), _qb_at(times, lifted))
+    return SmithWilsonCurve(times, qb, np.where(stands, basic.alpha, lifted.alpha), lifted.ufr)
+
+
+def _qb_at(times_years: Floats, curve: SmithWilsonCurve) -> Floats:
+    qb = np.zeros(curve.qb.shape[:-1] + times_years.shape)
+    qb[..., np.searchsorted(times_years, curve.times_years)] = curve.qb
+    return qb

@@ -13,9 +13,6 @@ from nordcurve.errors import InputError
 from nordcurve.maths.bootstrap import bootstrap
 from nordcurve.maths.curve import Curve, Floats, LogLinearCurve
 from nordcurve.maths.instruments import checked_quotes
-from nordcurve.maths.rounding import round_half_away
-
-PUBLISHED_DECIMALS = 5
 
 
 @dataclass(frozen=True)
@@ -59,7 +56,7 @@ class SmoothedCurve(Curve):
 
     def published_rates(self, maturities_years: ArrayLike) -> Floats:
         """EIOPA rounds these curves to five decimals."""
-        return round_half_away(self.zero_rates(maturities_years), PUBLISHED_DECIMALS)
+        return self.rounded_rates(maturities_years)
 
     def with_va(self, va: ArrayLike, *, rounded: bool = True) -> "SmoothedCurve":
         """Add a decimal VA to the forwards up to F, and to F's share of the LLFR.
