@@ -1,30 +1,55 @@
 """Great Expectations suites, made from the checks that the library declares."""
 
-import sys
+from collections.abc import Iterator
+from typing import Any
 
 import great_expectations as gx
 import great_expectations.expectations as gxe
-import numpy as np
 import pandas as pd
 
-from nordcurve.checks.check import Examination
+from nordcurve.checks.check import Check, Examination
+
+ROW_NUMBER = "row_number"
 
 
 def build_suite(examination: Examination) -> tuple[gx.ExpectationSuite, pd.DataFrame]:
-    """A suite with an expectation for each check, and the batch to validate: a column for each."""
-    expectations, columns = [], {}
-    for position, check in enumerate(examination.checks):
-        name = f"{position}. {check.name}: {check.column}"
-        values = examination.measurements[check.column].to_numpy(float, na_value=np.nan)
-        # A range passes an empty value, so one is given a value beyond the range instead.
-        beyond = -sys.float_info.max if check.at_most is None else sys.float_info.max
-        columns[name] = np.nan_to_num(values, nan=beyond)
-        expectations.append(
-            gxe.ExpectColumnValuesToBeBetween(
-                column=name,
-                min_value=check.at_least,
-                max_value=check.at_most,
-                meta={"check_name": check.name, "severity": check.severity, "position": position},
-            )
+    """The suite, and the table to validate: the keys, and the columns that the checks name."""
+    keys = ["reference_date", *examination.keys]
+    columns = [*keys, *(name for check in examination.checks for name in check.columns)]
+    table = examination.measurements[list(dict.fromkeys(columns))].reset_index(drop=True)
+    table[ROW_NUMBER] = table.index
+    numeric = [c.column for c in examination.checks if (c.at_least, c.at_most) != (None, None)]
+    table[numeric] = table[numeric].astype(float)
+    expectations = [
+        kind(
+            **terms,
+            severity="critical" if check.severity == "error" else "warning",
+            meta={"check_name": check.name, "position": position},
         )
-    return gx.ExpectationSuite(examination.name, expectations), pd.DataFrame(columns)
+        for position, check in enumerate(examination.checks)
+        for kind, terms in _expected(check, table[check.column].hasnans)
+    ]
+    return gx.ExpectationSuite(examination.name, expectations), table
+
+
+def _expected(check: Check, has_blanks: bool) -> Iterator[tuple[type, dict[str, Any]]]:
+    column, kinds = check.column, list[tuple[type, dict[str, Any]]]()
+    bounds = {"min_value": check.at_least, "max_value": check.at_most}
+    if fixed := {name: bound for name, bound in bounds.items() if isinstance(bound, int | float)}:
+        kinds.append((gxe.ExpectColumnValuesToBeBetween, {"column": column, **fixed}))
+    for high, low in ((column, check.at_least), (check.at_most, column)):
+        if isinstance(high, str) and isinstance(low, str):
+            terms = {"column_A": high, "column_B": low, "or_equal": True}
+            terms["ignore_row_if"] = "either_value_is_missing"
+            kinds.append((gxe.ExpectColumnPairValuesAToBeGreaterThanB, terms))
+    if check.one_of is not None:
+        kinds.append(
+            (gxe.ExpectColumnValuesToBeInSet, {"column": column, "value_set": [*check.one_of]})
+        )
+    if check.unique_with:
+        terms = {"column_list": check.columns, "ignore_row_if": "any_value_is_missing"}
+        kinds.append((gxe.ExpectCompoundColumnsToBeUnique, terms))
+    # Every other expectation passes an empty value.
+    if not check.blank_ok and (has_blanks or not kinds):
+        kinds.append((gxe.ExpectColumnValuesToNotBeNull, {"column": column}))
+    return iter(kinds)

@@ -2,6 +2,7 @@
 
 import json
 import threading
+from typing import Any
 
 import great_expectations as gx
 from great_expectations.core import ExpectationSuiteValidationResult
@@ -11,43 +12,31 @@ from great_expectations.data_context.types.base import (
     ProgressBarsConfig,
 )
 
-from nordcurve.checks.check import Examination
-from nordcurve.expectations.suites import build_suite
-from nordcurve.findings import Finding
+from nordcurve.checks.check import Examination, Judgement
+from nordcurve.expectations.suites import ROW_NUMBER, build_suite
 
 # Great Expectations keeps its context in a global: threads would get each other's verdicts.
 _ONE_AT_A_TIME = threading.Lock()
-_RESULT_FORMAT = {
-    "result_format": "COMPLETE",
-    "partial_unexpected_count": 0,
-    "return_unexpected_index_query": False,
-}
 
 
-class GreatExpectationsJudge:
-    """Judges examinations, and adds each result to `results` as a line of JSON."""
-
-    def __init__(self, results: list[str]) -> None:
-        self.results = results
-
-    def __call__(self, examination: Examination) -> list[Finding]:
-        if examination.measurements.empty:
-            return []
-        result = _validate(examination)
-        failed: dict[int, list[int]] = {}
-        for verdict in result.results:
-            rows = verdict.result.get("unexpected_index_list") or []
-            counts = verdict.result.get("element_count"), verdict.result.get("unexpected_count")
-            config = verdict.expectation_config
-            if config is None or counts != (len(examination.measurements), len(rows)):
-                raise RuntimeError(f"Great Expectations gave no verdict on every row: {verdict}")
-            failed[config.meta["position"]] = rows
-        self.results.append(json.dumps(result.to_json_dict(), default=str))
-        return [
-            finding
-            for position, check in enumerate(examination.checks)
-            for finding in examination.findings(check, sorted(failed[position]))
-        ]
+def judge(examination: Examination) -> Judgement:
+    if examination.measurements.empty:
+        return Judgement()
+    result = _validate(examination)
+    failed: dict[int, set[int]] = {}
+    for verdict in result.results:
+        rows = verdict.result.get("unexpected_index_list") or []
+        counts = verdict.result.get("element_count"), verdict.result.get("unexpected_count")
+        config = verdict.expectation_config
+        if config is None or counts != (len(examination.measurements), len(rows)):
+            raise RuntimeError(f"Great Expectations gave no verdict on every row: {verdict}")
+        failed.setdefault(config.meta["position"], set()).update(row[ROW_NUMBER] for row in rows)
+    findings = (
+        finding
+        for position, check in enumerate(examination.checks)
+        for finding in examination.findings(check, failed[position])
+    )
+    return Judgement(tuple(findings), (json.dumps(result.to_json_dict(), default=str),))
 
 
 def _validate(examination: Examination) -> ExpectationSuiteValidationResult:
@@ -56,9 +45,15 @@ def _validate(examination: Examination) -> ExpectationSuiteValidationResult:
         progress_bars=ProgressBarsConfig(globally=False),
         analytics_enabled=False,
     )
+    form: dict[str, Any] = {
+        "result_format": "COMPLETE",
+        "partial_unexpected_count": 0,
+        "return_unexpected_index_query": False,
+        "unexpected_index_column_names": ["reference_date", *examination.keys, ROW_NUMBER],
+    }
     with _ONE_AT_A_TIME:
         context = gx.get_context(project_config=config, mode="ephemeral")
         asset = context.data_sources.add_pandas("nordcurve").add_dataframe_asset(examination.name)
         suite, measured = build_suite(examination)
         days = asset.add_batch_definition_whole_dataframe("days")
-        return days.get_batch({"dataframe": measured}).validate(suite, result_format=_RESULT_FORMAT)
+        return days.get_batch({"dataframe": measured}).validate(suite, result_format=form)

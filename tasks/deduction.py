@@ -13,7 +13,7 @@ from nordcurve.deduction.input_checks import examine_inputs
 from nordcurve.deduction.result_checks import examine_results
 from nordcurve.deduction.storage import store_calculation, stored_dates
 from nordcurve.errors import InputError
-from nordcurve.expectations.verdicts import GreatExpectationsJudge
+from nordcurve.expectations.verdicts import judge
 from nordcurve.home import Home
 from nordcurve.operations.inbox import inbox_files
 from nordcurve.reading import ReadOptions, Source, load_source
@@ -82,6 +82,7 @@ def store(run: Run, work: Calculation, restate: bool) -> None:
 
 
 def _judged(work: Calculation, examinations: Sequence[Examination]) -> Calculation:
-    judge = GreatExpectationsJudge(work.validations)
-    work.findings += [finding for examination in examinations for finding in judge(examination)]
+    for findings, validations in map(judge, examinations):
+        work.findings += findings
+        work.validations += validations
     return work

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from nordcurve.expectations.verdicts import GreatExpectationsJudge
+from nordcurve.expectations.verdicts import judge
 from nordcurve.publication import building, validation
 from nordcurve.publication.block import Block
 from nordcurve.publication.market_data import MarketData, read_market_data
@@ -21,7 +21,7 @@ def read(sources: Sequence[Source], settings: Settings, request: Request) -> Mar
 
 @step("validate")
 def validate(block: Block) -> Block:
-    validation.validate_inputs(block, GreatExpectationsJudge(block.validations))
+    validation.validate_inputs(block, judge)
     return block
 
 
@@ -64,7 +64,7 @@ def stressed_curves(block: Block) -> Block:
 
 @step("check results")
 def check_results(block: Block) -> Block:
-    validation.check_results(block, GreatExpectationsJudge(block.validations))
+    validation.check_results(block, judge)
     return block
 
 

@@ -1,14 +1,27 @@
 """Findings: what a check has to say about one day's data."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from nordcurve.errors import InputError
 
 Severity = Literal["error", "warning"]
+# An identity made from facts is longer than one made from words, which tells the two apart.
+_WORDED_ID_LENGTH, _ID_LENGTH = 16, 20
+
+
+class Recorded(NamedTuple):
+    """A finding in the store; `reason` is an operator's, if it was accepted."""
+
+    id: str
+    day: date | None
+    check_name: str
+    message: str
+    reason: str = ""
 
 
 @dataclass(frozen=True)
@@ -20,9 +33,11 @@ class Finding:
     check_name: str
     message: str
     affects: tuple[str, ...] = ()
-    # What was observed, apart from file and row. An acceptance holds for this evidence alone.
+    # The cause alone, without file, row and remedy.
     evidence: str = ""
     can_accept: bool = False
+    # The names and values observed. They identify it, and an acceptance holds for them alone.
+    facts: tuple[str, ...] = ()
 
     @classmethod
     def of_refusal(
@@ -32,8 +47,24 @@ class Finding:
 
     @property
     def id(self) -> str:
-        text = f"{self.reference_date}|{self.check_name}|{self.evidence or self.message}"
-        return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
+        return self._digest("|".join(self.facts))[:_ID_LENGTH] if self.facts else self._worded_id
+
+    def matches(self, stored: Recorded) -> bool:
+        """A stored identity may be a hash of words. Then it is enough that they state the facts."""
+        if (stored.day, stored.check_name) != (self.reference_date, self.check_name):
+            return False
+        if len(stored.id) == _ID_LENGTH or not self.facts:
+            return stored.id == self.id
+        words = iter(re.findall(r"-?\w+(?:[.-]\w+)*", stored.message))
+        return stored.id == self._worded_id or all(fact in words for fact in self.facts)
+
+    @property
+    def _worded_id(self) -> str:
+        return self._digest(self.evidence or self.message)[:_WORDED_ID_LENGTH]
+
+    def _digest(self, observed: str) -> str:
+        text = f"{self.reference_date}|{self.check_name}|{observed}"
+        return hashlib.sha256(text.encode(errors="replace")).hexdigest()
 
     def __str__(self) -> str:
         day = f"{self.reference_date} " if self.reference_date else ""
@@ -42,19 +73,19 @@ class Finding:
         return f"{day}{self.severity} [{self.check_name}] {self.message}{affects}"
 
 
-def with_acceptances(findings: Iterable[Finding], reasons: Mapping[str, str]) -> list[Finding]:
+def with_acceptances(findings: Iterable[Finding], accepted: Sequence[Recorded]) -> list[Finding]:
     """An accepted error becomes a warning that carries the operator's reason."""
-    return [
-        replace(
-            finding,
-            severity="warning",
-            message=f"Accepted ({reasons[finding.id]}): {finding.message}",
-            evidence=finding.evidence or finding.message,
-        )
-        if finding.can_accept and finding.severity == "error" and finding.id in reasons
-        else finding
-        for finding in findings
-    ]
+
+    def judged(finding: Finding) -> Finding:
+        overrulable = finding.can_accept and finding.severity == "error"
+        found = next(filter(finding.matches, reversed(accepted)), None) if overrulable else None
+        if found is None:
+            return finding
+        message, cause = finding.message, finding.evidence or finding.message
+        told = f"Accepted ({found.reason}): {message}"
+        return replace(finding, severity="warning", message=told, evidence=cause)
+
+    return list(map(judged, findings))
 
 
 def merged(findings: Iterable[Finding]) -> list[Finding]:

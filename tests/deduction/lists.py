@@ -54,10 +54,14 @@ def steps_of(bonds=BONDS, volatility=VOLATILITY, **settings):
 
 def findings_of(bonds=BONDS, volatility=VOLATILITY, judge=judge_plainly, **settings):
     (listed, table), chosen = read(bonds, volatility), DeductionSettings(**settings)
-    found = [finding for item in examine_inputs(listed, table, chosen) for finding in judge(item)]
+    found = [
+        finding
+        for item in examine_inputs(listed, table, chosen)
+        for finding in judge(item).findings
+    ]
     if errors_in(found):
         return found
     governments = term_structure(listed)
     steps = bond_factors(listed, governments, table, chosen)
     examinations = examine_results(governments, steps, table, chosen)
-    return found + [finding for item in examinations for finding in judge(item)]
+    return found + [finding for item in examinations for finding in judge(item).findings]

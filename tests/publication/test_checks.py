@@ -8,7 +8,7 @@ import pytest
 from benchmarks import real_days
 from nordcurve.checks.check import Check, Examination, judge_plainly
 from nordcurve.errors import InputError
-from nordcurve.expectations.verdicts import GreatExpectationsJudge
+from nordcurve.expectations.verdicts import judge
 from nordcurve.publication.validation import check_results
 from nordcurve.rules.calendars import add_banking_days, copenhagen_time
 from tests.support import (
@@ -27,7 +27,6 @@ ALWAYS_REFUSED_BP = {"EUR": 70, "SEK": 170, "NOK": 170}
 
 @pytest.fixture(scope="module")
 def clean(cases):
-    judge = GreatExpectationsJudge([])
     return {
         name: real_days.validated(swaps, judge)
         for name, swaps in real_days.real_swaps(cases).items()
@@ -64,13 +63,13 @@ def test_great_expectations_gives_each_thread_its_own_verdict_on_every_row():
         examination([*random.normal(size=2000), np.nan, np.inf, 1, -1]) for _ in range(6)
     ]
     with ThreadPoolExecutor(6) as pool:
-        verdicts = list(pool.map(GreatExpectationsJudge([]), examinations))
-    assert verdicts == list(map(judge_plainly, examinations))
+        verdicts = [each.findings for each in pool.map(judge, examinations)]
+    assert verdicts == [judge_plainly(each).findings for each in examinations]
     assert min(map(len, verdicts)) > 500
 
 
 def test_an_empty_column_fails():
-    assert len(GreatExpectationsJudge([])(examination([None, None]))) == 2
+    assert len(judge(examination([None, None])).findings) == 2
 
 
 @pytest.fixture
@@ -186,7 +185,7 @@ def test_results_that_miss_their_targets_are_refused(check, fault, name):
         recipe.convergence_gap_bp = 1.01
     else:
         recipe.calibration["repricing_error_bp"] = 0.01
-    check_results(block, GreatExpectationsJudge([]))
+    check_results(block, judge)
     assert (checks_of(block, "error"), recipe.is_live) == ([name], False)
 
 

@@ -1,8 +1,8 @@
-"""What a check is: a measured column, its bounds, and the words for a row outside them."""
+"""What a check is: what is expected of a column, and the words for a row that fails."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -14,18 +14,35 @@ Row = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Check:
-    """Passes a row whose `column` is present and within the bounds, both included."""
+    """Passes a row whose `column` is present and meets all that is given here.
+
+    A bound is a number or the name of another column, and is included.
+    """
 
     name: str
     severity: Severity
     column: str
     explain: Callable[[Row], InputError]
-    at_least: float | None = None
-    at_most: float | None = None
+    at_least: float | str | None = None
+    at_most: float | str | None = None
     can_accept: bool = False
+    one_of: Collection[object] | None = None
+    # The columns together with which it may occur only once.
+    unique_with: tuple[str, ...] = ()
+    # Whether an empty value means that the check does not apply to the row.
+    blank_ok: bool = False
+    # The names and values at fault, in the order in which the message states them.
+    # Without it, they are the row's keys and its value.
+    facts: Callable[[Row], Iterable[object]] | None = None
 
-    def finding(self, row: Row) -> Finding:
+    @property
+    def columns(self) -> list[str]:
+        bounds = (bound for bound in (self.at_least, self.at_most) if isinstance(bound, str))
+        return [*self.unique_with, self.column, *bounds]
+
+    def finding(self, row: Row, keys: Sequence[str] = ()) -> Finding:
         fault = self.explain(row)
+        facts = self.facts(row) if self.facts else (row[n] for n in (*keys, self.column) if keys)
         return Finding(
             row["reference_date"],
             self.severity,
@@ -34,42 +51,52 @@ class Check:
             tuple(row["affects"]),
             fault.cause,
             self.can_accept,
+            tuple(f"{fact:g}" if isinstance(fact, float) else str(fact) for fact in facts),
         )
 
 
 @dataclass(frozen=True)
 class Examination:
-    """A suite of checks and its measurements.
+    """A table, and the checks of its columns.
 
-    Beside the checks' columns, each row has `reference_date` (a date) and `affects` (the names of
-    the results that rest on it). A check's cause should name the thing and the value measured,
-    since an acceptance is bound to those words.
+    Each row has `reference_date`, `affects` (the names of the results that rest on it), and the
+    `keys` by which an auditor finds it, such as its curve and instrument.
     """
 
     name: str
     measurements: pd.DataFrame
     checks: Sequence[Check]
+    keys: tuple[str, ...] = ()
 
-    def findings(self, check: Check, failed_rows: Sequence[int]) -> list[Finding]:
-        rows = self.measurements.iloc[list(failed_rows)].to_dict("records")
-        return [check.finding(row) for row in rows]
+    def findings(self, check: Check, failed_rows: Iterable[int]) -> Iterator[Finding]:
+        if failed := sorted(failed_rows):
+            rows = self.measurements.iloc[failed].to_dict("records")
+            yield from (check.finding(row, self.keys) for row in rows)
+
+
+class Judgement(NamedTuple):
+    findings: tuple[Finding, ...] = ()
+    # Great Expectations' own results, a JSON document each.
+    validations: tuple[str, ...] = ()
 
 
 # Great Expectations judges whatever is stored; `judge_plainly` serves previews, which load faster.
-Judge = Callable[[Examination], list[Finding]]
+Judge = Callable[[Examination], Judgement]
 
 
-def judge_plainly(examination: Examination) -> list[Finding]:
-    findings: list[Finding] = []
-    if examination.measurements.empty:
-        return findings
-    for check in examination.checks:
-        values = examination.measurements[check.column].astype(float)
-        failed = values.isna()
-        if check.at_least is not None:
-            failed |= values < check.at_least
-        if check.at_most is not None:
-            failed |= values > check.at_most
-        if failed.any():
-            findings += examination.findings(check, failed.to_numpy().nonzero()[0])
-    return findings
+def judge_plainly(examination: Examination) -> Judgement:
+    table, findings = examination.measurements, list[Finding]()
+    for check in () if table.empty else examination.checks:
+        values = table[check.column]
+        failed = pd.Series(False, values.index)
+        for bound, beyond in ((check.at_least, pd.Series.lt), (check.at_most, pd.Series.gt)):
+            if bound is not None:
+                limit = table[bound] if isinstance(bound, str) else bound
+                failed |= beyond(values.astype(float), limit)
+        if check.one_of is not None:
+            failed |= ~values.isin(check.one_of)
+        if check.unique_with:
+            failed |= table.duplicated(check.columns, keep=False)
+        failed = failed & values.notna() if check.blank_ok else failed | values.isna()
+        findings += examination.findings(check, failed.to_numpy().nonzero()[0])
+    return Judgement(tuple(findings))

@@ -151,7 +151,15 @@ def _other_tenors(row: Row) -> InputError:
     )
 
 
-_CLOSED = Check("not_banking_day", "error", "banks_closed", _closed, at_most=0, can_accept=True)
+_CLOSED = Check(
+    "not_banking_day",
+    "error",
+    "banks_closed",
+    _closed,
+    at_most=0,
+    can_accept=True,
+    facts=lambda row: [row["calendar"]],
+)
 CHECKS = (
     _CLOSED,
     Check("future_date", "error", "days_ahead", _future, at_most=0),

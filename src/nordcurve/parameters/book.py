@@ -1,15 +1,14 @@
 """Which value of a parameter is in force on a day. Nothing is used before it was known."""
 
-import tomllib
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
-from importlib.resources import files
 from typing import Any, NamedTuple
 
+from nordcurve.rules.markets import data_file, markets
 from nordcurve.store.reader import Store
 
 BUILT_IN = "built in"
@@ -116,11 +115,11 @@ def slot(entry: Entry) -> tuple[str, str, bool, date]:
 
 @cache
 def _built_in() -> tuple[Entry, ...]:
-    rules = tomllib.loads((files("nordcurve.data") / "rules.toml").read_text(encoding="utf-8"))
+    rules = data_file("rules.toml")
     return tuple(
         Entry(currency, rule["parameter"], day, _rule_value(value), BUILT_IN)
         for rule in rules["rule"]
-        for currency in rule["currencies"]
+        for currency in rule.get("currencies", markets())
         for day, value in _dated_values(rule)
     )
 

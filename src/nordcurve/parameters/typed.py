@@ -8,6 +8,7 @@ from nordcurve.errors import InputError
 from nordcurve.parameters.book import ParameterRow
 from nordcurve.parameters.catalogue import CATALOGUE
 from nordcurve.reading import Column, ReadOptions, Source, read_records
+from nordcurve.rules.markets import markets
 
 _COLUMNS = (
     Column("valid_from", "date"),
@@ -17,10 +18,7 @@ _COLUMNS = (
     Column("value", "percent"),
     Column("key", "number", required=False, blank_ok=True),
 )
-# A fraction of a basis point is a decimal or a percentage in the wrong column.
-_SMALLEST_BP = 1
 _FEWEST_TENORS = 3
-_CURRENCIES = ("DKK", "EUR", "SEK", "NOK", "GBP", "USD")
 
 
 def read_parameter_table(source: Source, options: ReadOptions) -> list[ParameterRow]:
@@ -62,8 +60,8 @@ def check_row(row: ParameterRow, place: str) -> None:
         hint = f"Did you mean {close[0]}? " if close else ""
         raise InputError(place, f"there is no parameter {name}", f"{hint}See docs/parameters.md.")
     parameter = CATALOGUE[name]
-    if row.currency not in _CURRENCIES:
-        remedy = f"Write one of {', '.join(_CURRENCIES)}."
+    if row.currency not in markets():
+        remedy = f"Write one of {', '.join(markets())}."
         raise InputError(place, f"{row.currency} is no currency code that has curves", remedy)
     if parameter.keyed and not (row.key and row.key.is_integer() and 1 <= row.key <= 150):
         raise InputError(
@@ -71,7 +69,7 @@ def check_row(row: ParameterRow, place: str) -> None:
         )
     if row.key is not None and not parameter.keyed:
         raise InputError(place, f"{name} has no maturity", "Leave its `key` empty.")
-    as_decimal = name.endswith("_bp") and 0 < abs(value) < _SMALLEST_BP
+    as_decimal = 0 < abs(value) < parameter.smallest
     if not parameter.least <= value <= parameter.most or as_decimal:
         raise InputError(
             place,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from nordcurve.findings import Finding
+from nordcurve.findings import Finding, Recorded
 from nordcurve.maths.curve import Curve, Floats
 from nordcurve.parameters.book import Entry, ParameterBook
 from nordcurve.publication.market_data import DayQuotes, MarketData, Quote
@@ -13,7 +13,7 @@ from nordcurve.publication.request import Request
 from nordcurve.publication.selection import requested_days
 from nordcurve.rules.calendars import add_banking_days, last_banking_day_of_month
 from nordcurve.settings import Settings
-from nordcurve.store.findings_log import accepted_reasons
+from nordcurve.store.findings_log import acceptances
 from nordcurve.store.reader import Store
 
 # Large enough that a task's overhead is small, and small enough to bound memory.
@@ -43,7 +43,7 @@ class Block:
         self.stored_simplified_va_bp: dict[date, float] = {}
         # Month-ends that this run restates: their new VA counts, and not the stored one.
         self.restated_days: set[date] = set()
-        self.accepted: dict[str, str] = {}
+        self.accepted: tuple[Recorded, ...] = ()
         self.has_refused_files = False
 
         self.recipes: list[Recipe] = []
@@ -76,7 +76,7 @@ def blocks_of(
     days: Sequence[date], market: MarketData, request: Request, settings: Settings, store: Store
 ) -> Iterator[Block]:
     """Blocks do not depend on each other, so they may be computed in any order."""
-    book, accepted = ParameterBook.of(store), accepted_reasons(store)
+    book, accepted = ParameterBook.of(store), acceptances(store)
     in_files, restated = set(market.days), set(requested_days(market, request))
     for start in range(0, len(days), DAYS_IN_A_BLOCK):
         block = Block(days[start : start + DAYS_IN_A_BLOCK], request, settings, book)

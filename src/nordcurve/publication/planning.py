@@ -115,7 +115,7 @@ class _DayPlan:
             recipe.name: calendar
             for recipe in wanted
             if not is_banking_day(self.day, calendar := self.settings.calendar(recipe.currency))
-            and closed_day_finding(self.day, calendar).id not in self.block.accepted
+            and not any(map(closed_day_finding(self.day, calendar).matches, self.block.accepted))
         }
         if len(closed) == len(wanted) and not self.block.request.backfill:
             return wanted

@@ -34,7 +34,9 @@ def check_results(block: Block, judge: Judge) -> None:
 
 
 def _judge(block: Block, judge: Judge, examination: Examination) -> None:
-    findings = with_acceptances(judge(examination), block.accepted)
+    found, validations = judge(examination)
+    block.validations += validations
+    findings = with_acceptances(found, block.accepted)
     block.findings += findings
     blocked = {(f.reference_date, name) for f in errors_in(findings) for name in f.affects}
     for recipe in block.recipes if blocked else ():

@@ -1,26 +1,16 @@
 """Stress scenarios as dated data: the built-in ones, and the form that users' own take."""
 
-import tomllib
 from datetime import date
 from functools import cache
-from importlib.resources import files
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from nordcurve.rules.markets import curve_kinds, data_file, kind_of
 from nordcurve.rules.strict_table import SettingsTable
 
 BASE = "base"
-SUPERVISORY_CURVES = (
-    "basic",
-    "with_va",
-    "basic_2027",
-    "with_va_2027",
-    "government",
-    "fffs2013_pension",
-    "fffs2013_other",
-    "fffs2019",
-)
+SUPERVISORY_CURVES = tuple(name for name, kind in curve_kinds().items() if kind.stressed)
 _METHOD_OF_FORM = {
     "solvency": "smith_wilson",
     "solvency_2027": "solvency_2027",
@@ -29,7 +19,7 @@ _METHOD_OF_FORM = {
 
 
 def is_curve_name(name: str) -> bool:
-    return name in (*SUPERVISORY_CURVES, "ois") or name.startswith("csa_")
+    return kind_of(name) is not None
 
 
 class Shock(SettingsTable):
@@ -79,5 +69,4 @@ class Scenario(Shock):
 
 @cache
 def built_in_scenarios() -> tuple[Scenario, ...]:
-    text = (files("nordcurve.data") / "scenarios.toml").read_text(encoding="utf-8")
-    return tuple(Scenario(**entry) for entry in tomllib.loads(text)["scenario"])
+    return tuple(Scenario(**entry) for entry in data_file("scenarios.toml")["scenario"])

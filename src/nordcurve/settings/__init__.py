@@ -9,6 +9,7 @@ from pydantic import Field, ValidationError, field_validator
 
 from nordcurve.errors import InputError
 from nordcurve.rules.calendars import CalendarName
+from nordcurve.rules.markets import market_of
 from nordcurve.rules.scenarios import BASE, Scenario, Shock, built_in_scenarios, is_curve_name
 from nordcurve.rules.strict_table import Currency, SettingsTable
 from nordcurve.settings.checks import CheckSettings
@@ -18,7 +19,6 @@ from nordcurve.settings.inputs import InputSettings
 from nordcurve.settings.operations import AlertSettings, ScheduleSettings
 
 VaSource = Literal["market", "eiopa", "given"]
-_CALENDARS: dict[str, CalendarName] = {"SEK": "Sweden", "NOK": "Norway"}
 
 
 class SwedishSettings(SettingsTable):
@@ -69,7 +69,7 @@ class Settings(SettingsTable):
         return scenarios
 
     def calendar(self, currency: str) -> CalendarName:
-        return self.calendars.get(currency) or _CALENDARS.get(currency, "Denmark")
+        return self.calendars.get(currency) or market_of(currency).calendar
 
     def all_scenarios(self) -> tuple[Scenario, ...]:
         own = (Scenario(name=name, **dict(shock)) for name, shock in self.scenarios.items())

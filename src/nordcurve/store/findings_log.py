@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from nordcurve.errors import InputError
-from nordcurve.findings import Finding, affected_names
+from nordcurve.findings import Finding, Recorded, affected_names
 from nordcurve.store.reader import Store
 from nordcurve.store.writer import Run, writing
 
@@ -23,22 +23,36 @@ class OpenFinding(NamedTuple):
 Examined = Callable[[OpenFinding], bool]
 
 
-def accepted_reasons(store: Store) -> dict[str, str]:
-    return dict(store.rows("SELECT finding_id, reason FROM acceptances ORDER BY run_id"))
+def acceptances(store: Store) -> tuple[Recorded, ...]:
+    """Oldest first."""
+    rows = store.rows(
+        "SELECT finding_id, a.reference_date, a.check_name, arg_min(message, f.run_id), reason"
+        " FROM acceptances a JOIN findings f USING (finding_id)"
+        " GROUP BY 1, 2, 3, 5, a.run_id ORDER BY a.run_id"
+    )
+    return tuple(map(Recorded._make, rows))
 
 
 def record_findings(run: Run, findings: Iterable[Finding], examined: Examined) -> list[Finding]:
     """Store the findings that are new, and return them. Close those examined and not found."""
-    current = {(finding.id, finding.severity): finding for finding in findings}
+    current: dict[tuple[object, ...], dict[str, Finding]] = {}
+    for each in findings:
+        current.setdefault((each.reference_date, each.check_name, each.severity), {})[each.id] = (
+            each
+        )
     known = run.store.rows(
-        "SELECT finding_id, reference_date, severity, check_name, affects, run_id, is_open"
+        "SELECT finding_id, reference_date, check_name, message, severity, affects, run_id, is_open"
         " FROM findings WHERE is_open OR finding_id IN (SELECT finding_id FROM acceptances)"
     )
-    for identifier, day, severity, check_name, affects, run_id, is_open in known:
-        found_again = current.pop((identifier, severity), None)
+    for identifier, day, check_name, message, severity, affects, run_id, is_open in known:
+        alike, recorded = current.get((day, check_name, severity), {}), (day, check_name, message)
+        again = [key for key, f in alike.items() if f.matches(Recorded(identifier, *recorded))]
+        for key in again:
+            del alike[key]
         stored = OpenFinding(identifier, day, severity, check_name, affected_names(affects))
-        if is_open and not found_again and examined(stored):
+        if is_open and not again and examined(stored):
             run.supersede("finding", day, run_id, identifier)
+    new = [finding for alike in current.values() for finding in alike.values()]
     rows = [
         {
             "reference_date": finding.reference_date,
@@ -49,10 +63,10 @@ def record_findings(run: Run, findings: Iterable[Finding], examined: Examined) -
             "can_accept": finding.can_accept or finding.severity == "warning",
             "finding_id": finding.id,
         }
-        for finding in current.values()
+        for finding in new
     ]
     run.add("findings", rows)
-    return list(current.values())
+    return new
 
 
 def accept_findings(

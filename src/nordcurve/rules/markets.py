@@ -1,0 +1,72 @@
+"""The currencies and the kinds of curve, as data/markets.toml describes them."""
+
+import tomllib
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from nordcurve.rules.calendars import CalendarName
+
+
+@dataclass(frozen=True)
+class Market:
+    currency: str
+    name: str
+    area: str
+    calendar: CalendarName = "Denmark"
+    also_open: CalendarName | None = None
+    peg: str | None = None
+    va: str = "eiopa"
+    offered: bool = True
+
+
+@dataclass(frozen=True)
+class CurveKind:
+    name: str
+    method: str = ""
+    method_2027: str | None = None
+    basic: str | None = None
+    parallel: str | None = None
+    currencies: list[str] | None = None
+    comes_with: str | None = None
+    stressed: bool = True
+
+    def is_offered_in(self, currency: str) -> bool:
+        return self.currencies is None or currency in self.currencies
+
+
+def data_file(name: str) -> dict[str, Any]:
+    return tomllib.loads((files("nordcurve.data") / name).read_text(encoding="utf-8"))
+
+
+@cache
+def markets() -> dict[str, Market]:
+    return {code: Market(code, **row) for code, row in data_file("markets.toml")["markets"].items()}
+
+
+@cache
+def curve_kinds() -> dict[str, CurveKind]:
+    rows = data_file("markets.toml")["curves"]
+    return {name: CurveKind(name, **row) for name, row in rows.items()}
+
+
+def market_of(currency: str) -> Market:
+    """A currency that only the settings describe, for collateral, gets the defaults."""
+    return markets().get(currency) or Market(currency, currency, currency[:2], offered=False)
+
+
+def main_currency() -> str:
+    """The one that is meant where none is named."""
+    return next(iter(markets()))
+
+
+@cache
+def kind_of(curve: str) -> CurveKind | None:
+    return next((kind for name, kind in curve_kinds().items() if fnmatchcase(curve, name)), None)
+
+
+def shown_order(curve: str) -> tuple[int, str]:
+    kind = kind_of(curve)
+    return list(curve_kinds()).index(kind.name) if kind else len(curve_kinds()), curve
