@@ -4,7 +4,9 @@ import pytest
 
 from nordcurve.errors import InputError
 from nordcurve.quotes.instruments import split_instrument, tenor_years
-from nordcurve.quotes.tickers import TickerTable
+from nordcurve.quotes.tickers import TickerTable, shipped_rows
+from nordcurve.quotes.vendor_codes import vendor_code
+from nordcurve.reading import load_sources
 from tests.quotes.samples import DAYS, accepted, read, refused
 from tests.reading import files
 
@@ -29,6 +31,17 @@ def quote(ticker, value):
         ("chf.ois.12m", "CHF.OIS.1Y"),
         ("DKK.OIS.1.5Y", "DKK.OIS.18M"),
         ("DKK.CIBOR.6M", "DKK.CIBOR.6M"),
+        ("CIBO06M Index", "DKK.CIBOR.6M"),
+        ("EURAB6E20Y=ICAP", "EUR.SWAP.20Y"),
+        ("/GBP10YOIS=", "GBP.OIS.10Y"),
+        ("EURESTSW=", "EUR.OIS.1W"),
+        ("GBGOV5YZ=R", "UK.GOV.5Y"),
+        ("gb.gov.5y", "UK.GOV.5Y"),
+        ("BI0631Z 8Y BVLI Curncy", "RO.GOV.8Y"),
+        ("DE000A0JZA38", "EUR.CORP.FIN.A.YIELD.3Y"),
+        ("EUR.CORP.NONFIN.BB.YIELD", "EUR.CORP.NONFIN.BB.YIELD"),
+        # Against 3-month Euribor, and the ECB's curve of AAA issuers alone.
+        *((other, None) for other in ("EURAB3E10Y=", "YC.B.U2.EUR.4F.G_N_A.SV_C_YM.SR_5Y")),
         ("DKK.REPO.COVERED.3M", "DKK.REPO.COVERED.3M"),
         *((other, None) for other in ("EUSA0101 Curncy", "EUSA10 BID", "EUSA", "EUR.SWAP.0Y")),
     ],
@@ -53,6 +66,11 @@ def test_tenors():
         ("DKGOV5YZ=R", 1.03**-5, 3, "percent"),
         ("DKGOV2YZ=R", 0.995**-2, -0.5, "percent"),
         ("DK.GOV.5Y", 3, 3, "percent"),
+        ("PLGOV10YZ=R", 1.05**-10, 5, "percent"),
+        ("YC.B.U2.EUR.4F.G_N_C.SV_C_YM.SR_5Y", 100 * math.log(1.03), 3, "percent"),
+        ("GBP.CORP.FIN.AA.DURATION.15Y", 13.1, 13.1, "years"),
+        ("DKK.XCCY.EUR.10Y", -25, -25, "bp"),
+        ("USD.OISBASIS.10Y", 20, 20, "bp"),
         ("DKK.BASIS.USD.10Y", -25, -25, "bp"),
         ("NYKROAD2", 6.5, 6.5, "years"),
     ],
@@ -98,8 +116,8 @@ def test_bare_tenors_are_mapped_for_some_files_only():
 
 
 def test_tenors_above_unknown_tickers_are_only_labels():
-    rows = [["", 2], ["Date", "BPSWS2 Curncy"], [DAYS[0], 4.1]]
-    assert "BPSWS2" in refused(files.csv(rows), tickers={"{tenor}": "SEK.SWAP.{tenor}"})
+    rows = [["", 2], ["Date", "NDSW2 Curncy"], [DAYS[0], 4.1]]
+    assert "NDSW2" in refused(files.csv(rows), tickers={"{tenor}": "SEK.SWAP.{tenor}"})
 
 
 @pytest.mark.parametrize(
@@ -113,3 +131,46 @@ def test_tenors_above_unknown_tickers_are_only_labels():
 def test_a_faulty_entry_is_refused(entry, cause):
     with pytest.raises(InputError, match=rf"\[tickers\], 'X': .*{cause}"):
         read(tickers=entry)
+
+
+@pytest.mark.parametrize(
+    ("instrument", "vendor", "code"),
+    [
+        ("EUR.SWAP.10Y", "bloomberg", ("EUSA10 Curncy", "PX_LAST", "Bloomberg")),
+        ("EUR.OIS.18M", "Bloomberg", ("EESWE1F Curncy", "PX_LAST", "Bloomberg")),
+        ("PL.GOV.5Y", "Bloomberg", ("G0177Z 5Y BLC2 Curncy", "PX_LAST", "Bloomberg")),
+        ("CHF.OIS.7Y", "lseg", ("CHF7YOIS=", "Mid Price", "LSEG")),
+        ("UK.GOV.5Y", "LSEG", ("GBGOV5YZ=R", "Universal Close Price", "LSEG")),
+        ("DK.COVERED.DURATION", "LSEG", (".NYKROAD2", "Universal Close Price", "LSEG")),
+        ("EA.GOV.5Y", "LSEG", ("YC.B.U2.EUR.4F.G_N_C.SV_C_YM.SR_5Y", "OBS_VALUE", "ECB")),
+        ("USD.CORP.FIN.A.DURATION.15Y", "Bloomberg", ("GB00B05DN046", "Duration", "iBoxx")),
+        ("IS.GOV.5Y", "Bloomberg", None),
+        ("DKK.OIS.5Y", "LSEG", None),
+    ],
+)
+def test_an_instrument_gives_the_code_to_request(instrument, vendor, code):
+    assert vendor_code(instrument, vendor) == code
+
+
+def test_every_code_to_request_reads_back_as_its_instrument():
+    table = TickerTable.extended_by(None)
+    for row in shipped_rows():
+        vendor = "Bloomberg" if row["vendor"] == "Bloomberg" else "LSEG"
+        for tenor in ("1W", "3M", "18M", "1Y", "50Y"):
+            name = row["instrument"].replace("{tenor}", tenor)
+            code = vendor_code(name, vendor)
+            assert (name, code.field) in [(m.instrument, m.field) for m in table.meanings(code[0])]
+
+
+def test_every_isin_has_its_check_digit():
+    isins = {row["ticker"][:12] for row in shipped_rows() if row["vendor"] == "iBoxx"}
+    assert len(isins) == 6 * (5 + 6 + 6) + 4
+    for isin in isins:
+        digits = "".join(str(int(character, 36)) for character in isin)[::-1]
+        assert sum(sum(divmod(int(d) * (1 + i % 2), 10)) for i, d in enumerate(digits)) % 10 == 0
+
+
+def test_every_input_of_the_full_va_is_known(cases):
+    quotes = read(*load_sources([cases / "full-va" / "quotes.csv"]))
+    assert (quotes.notices, quotes.refusals) == ([], [])
+    assert all(vendor_code(name, "LSEG") for name in set(quotes.frame["instrument"]))

@@ -67,7 +67,8 @@ def test_dkk_swaps_lose_the_columns_that_slipped(vendor):
 
 
 def test_estr_swaps_on_the_second_sheet(vendor):
-    assert accepted(load_source(vendor(8))) == sorted(by_openpyxl(vendor(8), 1, 0, "EUR.OIS"))
+    read = [quote for quote in accepted(load_source(vendor(8))) if quote[1].startswith("EUR.")]
+    assert read == sorted(by_openpyxl(vendor(8), 1, 0, "EUR.OIS"))
 
 
 @pytest.mark.parametrize("name", ["daily-2016-quotes.csv", "month-end-quotes.csv"])

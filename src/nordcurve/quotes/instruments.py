@@ -5,13 +5,21 @@ from fractions import Fraction
 
 from nordcurve.errors import InputError
 
+_CORPORATE = r"[A-Z]{3}\.CORP\.(NON)?FIN"
 _FAMILY_UNITS = {
     r"[A-Z]{3}\.(SWAP|OIS|CIBOR)": "percent",
-    r"[A-Z]{3}\.BASIS\.[A-Z]{3}": "bp",
-    r"[A-Z]{3}\.REPO\.[A-Z]+": "bp",
-    r"DK\.GOV": "percent",
+    r"[A-Z]{3}\.(BASIS|XCCY)\.[A-Z]{3}": "bp",
+    r"[A-Z]{3}\.(OISBASIS|REPO\.[A-Z]+)": "bp",
+    r"[A-Z]{2}\.GOV": "percent",
+    rf"{_CORPORATE}\.(AA|A|BBB)\.YIELD": "percent",
+    rf"{_CORPORATE}\.(AA|A|BBB)\.DURATION": "years",
 }
-_UNITS_WITHOUT_TENOR = {"DK.COVERED.YIELD": "percent", "DK.COVERED.DURATION": "years"}
+_UNITS_WITHOUT_TENOR = {
+    "DK.COVERED.YIELD": "percent",
+    "DK.COVERED.DURATION": "years",
+    **{f"EUR.CORP.{s}.{r}.YIELD": "percent" for s in ("FIN", "NONFIN") for r in ("BB", "B")},
+}
+_TENOR = {"DK.COVERED.YIELD": "percent", "DK.COVERED.DURATION": "years"}
 _TENOR = re.compile(r"(\d{1,3})W|(?:(\d{1,3}(?:\.\d{1,4})?)Y)?(?:(\d{1,4})M)?", re.ASCII)
 _NAME = re.compile(r"([A-Z.]+)\.(\d.*)")
 
@@ -47,7 +55,8 @@ def split_instrument(instrument: str) -> tuple[str, float | None]:
 
 def canonical_instrument(name: str) -> str | None:
     """The instrument that this is the own name of, if any."""
-    name = name.strip().upper()
+    # EIOPA's code for the United Kingdom is UK.
+    name = name.strip().upper().replace("GB.GOV.", "UK.GOV.")
     if name in _UNITS_WITHOUT_TENOR:
         return name
     match = _NAME.fullmatch(name)

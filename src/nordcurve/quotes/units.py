@@ -45,7 +45,7 @@ def conversions(instrument: str) -> dict[str, Conversion]:
     own = unit_of(instrument)
     found: dict[str, Conversion] = {own: lambda values, _: values}
     found |= {quoted: change for (quoted, to), change in _CONVERSIONS.items() if to == own}
-    if split_instrument(instrument)[0] == "DK.GOV":
+    if split_instrument(instrument)[0].endswith(".GOV"):
         found |= _ZERO_RATE_CONVERSIONS
     return found
 
