@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from nordcurve.rules.markets import data_file, markets
+from nordcurve.settings import Settings
 from nordcurve.store.reader import Store
 
 BUILT_IN = "built in"
@@ -74,7 +75,7 @@ class ParameterBook:
                 self._starts[key].append(entry.valid_from)
 
     @classmethod
-    def of(cls, store: Store) -> "ParameterBook":
+    def of(cls, store: Store, settings: Settings | None = None) -> "ParameterBook":
         return cls(stored_entries(store))
 
     def on(self, day: date, currency: str, parameter: str) -> Entry | None:
