@@ -8,8 +8,12 @@ import tempfile
 import traceback
 from collections.abc import Sequence
 
+import typer
+
 from nordcurve.cli.commands import app
 from nordcurve.cli.output import tell
+from nordcurve.cli.streams import prepare_streams
+from nordcurve.cli.wildcards import expand_file_lists
 from nordcurve.errors import InputError
 
 _INTERRUPTED = 130
@@ -23,6 +27,7 @@ class _ToStandardError(logging.Handler):
 def main() -> None:
     # Collecting garbage while libraries load, and again on exit, costs a fifth of a quick command.
     gc.set_threshold(100_000)
+    prepare_streams()
     try:
         run(sys.argv[1:])
     finally:
@@ -33,11 +38,10 @@ def run(arguments: Sequence[str]) -> None:
     log = logging.getLogger("nordcurve")
     log.handlers, log.propagate = [_ToStandardError()], False
     log.setLevel(logging.INFO)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    command = typer.main.get_command(app)
+    expand_file_lists(command)
     try:
-        app(arguments, prog_name="nordcurve")
+        command(arguments, prog_name="nordcurve")
     except SystemExit as stop:
         if stop.code == _INTERRUPTED:
             tell("Interrupted. A run is stored whole or not at all; running it again is safe.")

@@ -7,9 +7,11 @@ import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from itertools import takewhile
 from typing import Any
 
 from nordcurve.cli.options import Format
+from nordcurve.cli.streams import is_read
 from nordcurve.display.spreadsheet_text import as_text
 from nordcurve.findings import Finding
 
@@ -47,10 +49,11 @@ def print_rows(
     if form == "csv":
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(map(as_text, headings))
-        writer.writerows(map(as_text, row) for row in rows)
+        writer.writerows(map(as_text, row) for row in takewhile(lambda _: is_read(), rows))
     elif form == "json":
         records = [dict(zip(headings, map(_for_json, row), strict=True)) for row in rows]
-        print(json.dumps(records, indent=1, default=str, ensure_ascii=False))
+        narrow = not (sys.stdout.encoding or "utf").lower().startswith("utf")
+        print(json.dumps(records, indent=1, default=str, ensure_ascii=narrow))
     else:
         if isinstance(number_formats, str):
             number_formats = dict.fromkeys(headings, number_formats)

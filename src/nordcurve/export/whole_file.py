@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from nordcurve.errors import InputError
+from nordcurve.held_files import patiently
 from nordcurve.store.parquet import flush_to_disk
 
 
@@ -18,7 +19,7 @@ def whole_file(target: Path) -> Iterator[Path]:
         draft.touch()
         yield draft
         flush_to_disk(draft)
-        draft.replace(target)
+        patiently(lambda: draft.replace(target))
     except OSError as error:
         raise InputError(
             str(target),

@@ -1,21 +1,34 @@
 """The inbox: quotes, parameters and bond lists, told apart by their content."""
 
 import json
+import logging
+import re
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from nordcurve.deduction.files import is_deduction_input
 from nordcurve.eiopa.release import is_release_file, releases_in
 from nordcurve.errors import InputError
+from nordcurve.held_files import patiently
 from nordcurve.home import Home
 from nordcurve.importing.files import import_parameters, kind_of
 from nordcurve.reading import Source, is_ignored, load_source
 from nordcurve.store.reader import Store
 
+log = logging.getLogger(__name__)
+
 # Endings under which browsers and transfer programs keep a file until it is whole.
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
+_DOCUMENTS = re.compile(
+    r"\.(pdf|docx?|pptx?|odt|rtf|md|msg|eml|png|jpe?g|gif|bmp|ini|db|lnk|url|exe|bat|cmd|ps1|log)"
+)
+_TABLES = re.compile(r"\.([ct]sv|xls[xmb]?|ods|jsonl?|parquet|zip|gz|out)")
+# A number with decimals, or the opening of an archive, a workbook or a Parquet file.
+_SIGN_OF_DATA = re.compile(rb"\d[.,]\d|\A(PK|\x1f\x8b|\xd0\xcf|PAR1)")
+_BYTES_SEARCHED = 1_000_000
 _SETTLE_SECONDS, _MOST_WAITS = 2, 150
 _SECONDS_IN_A_DAY = 86_400
 
@@ -28,6 +41,23 @@ class Inbox:
 
 
 def inbox_files(home: Home) -> list[Path]:
+    return [path for path in _finished_files(home) if not _is_stray(path)]
+
+
+def _is_stray(path: Path) -> bool:
+    """A document, a system file or a note. Whatever may be damaged data is read, and refused."""
+    suffix = path.suffix.lower()
+    if _DOCUMENTS.fullmatch(suffix) or _TABLES.fullmatch(suffix):
+        return not _TABLES.fullmatch(suffix)
+    try:
+        with path.open("rb") as file:
+            # Without the zero bytes of UTF-16.
+            return not _SIGN_OF_DATA.search(file.read(_BYTES_SEARCHED).replace(b"\0", b""))
+    except OSError:
+        return False
+
+
+def _finished_files(home: Home) -> list[Path]:
     paths = sorted(home.inbox.iterdir()) if home.inbox.is_dir() else []
     return [p for p in paths if p.is_file() and not is_ignored(p) and p.suffix not in _UNFINISHED]
 
@@ -37,7 +67,7 @@ def settled_state(home: Home) -> list[tuple[str, int, int]]:
 
     def state() -> list[tuple[str, int, int]]:
         found = []
-        for path in inbox_files(home):
+        for path in _finished_files(home):
             with suppress(FileNotFoundError):
                 found.append((path.name, (stat := path.stat()).st_size, stat.st_mtime_ns))
         return found
@@ -58,7 +88,10 @@ def take_in(home: Home) -> Inbox:
     inbox, options = Inbox(), home.settings.input.read_options()
     imported = stored_hashes(home.store(), "import")
     imports: dict[object, list[Source]] = {}
-    for path in inbox_files(home):
+    for path in _finished_files(home):
+        if _is_stray(path):
+            inbox.notices.append(f"Passed over {path.name} in the inbox: it is no table.")
+            continue
         try:
             source = load_source(path)
             if source.sha256 in imported or is_deduction_input(source):
@@ -93,7 +126,10 @@ def put_away_old_files(home: Home, older_than_days: int) -> None:
             continue
         if digest in kept:
             (home.inbox / "done").mkdir(exist_ok=True)
-            path.replace(home.inbox / "done" / f"{digest[:8]}-{path.name}")
+            try:
+                patiently(partial(path.replace, home.inbox / "done" / f"{digest[:8]}-{path.name}"))
+            except OSError as error:
+                log.warning("%s stays in the inbox until the next run (%s).", path, error.strerror)
 
 
 def stored_hashes(store: Store, command: str | None = None) -> set[str]:

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from nordcurve.held_files import patiently
 from nordcurve.store.schema import Table
 
 # A frame, columns by name, or records. A column that may be empty can be left out.
@@ -71,7 +72,7 @@ def open_writer(folder: Path, table: Table) -> pq.ParquetWriter:
 def flush_to_disk(path: Path) -> None:
     if path.is_dir() and os.name == "nt":
         return
-    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    descriptor = patiently(lambda: os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR))
     try:
         os.fsync(descriptor)
     finally:
@@ -83,5 +84,5 @@ def move_into_place(draft: Path, target: Path) -> None:
     for path in (*(draft.iterdir() if draft.is_dir() else ()), draft):
         flush_to_disk(path)
     target.parent.mkdir(exist_ok=True)
-    draft.rename(target)
+    patiently(lambda: draft.rename(target))
     flush_to_disk(target.parent)

@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from nordcurve.errors import InputError
+from nordcurve.held_files import patiently
 from nordcurve.store import layout
 from nordcurve.store.schema import Table
+from nordcurve.store.sql_guard import execute_guarded
 from nordcurve.store.views import VIEW_NAMES, unglobbed, view_definitions
 
 if TYPE_CHECKING:
@@ -56,18 +58,22 @@ class Store:
     def execute(
         self, query: str, parameters: Sequence[Any] = ()
     ) -> Iterator[duckdb.DuckDBPyConnection]:
-        """Run a query. Only the views that it names are made, or all if it names none."""
+        """Run a query. Only the views that it names are made, or all if it names none.
+
+        No statement can write to the store.
+        """
         named = set(re.findall(r"\w+", query.lower())).intersection(VIEW_NAMES)
         try:
-            self._make_views(named or VIEW_NAMES)
+            patiently(lambda: self._make_views(named or VIEW_NAMES), _cannot_open)
         except (duckdb.IOException, duckdb.InvalidInputException) as error:
             raise InputError(
                 str(self.root),
                 f"a stored file cannot be read ({str(error).splitlines()[0]})",
-                "Restore it from a backup, or delete the folder packs/ if it is there.",
+                "Close any program that holds it, restore it from a backup, or delete the folder"
+                " packs/ if it is there.",
             ) from error
         with self._connection.cursor() as cursor:
-            yield cursor.execute(query, parameters or None)
+            yield execute_guarded(cursor, query, parameters, self.root)
 
     def portable_views(self) -> list[str]:
         """View definitions for any DuckDB. They also find the runs still to come."""
@@ -102,3 +108,7 @@ class Store:
         for statement in view_definitions(new, self._files_of):
             self._connection.execute(statement)
         self._views |= new
+
+
+def _cannot_open(error: Exception) -> bool:
+    return isinstance(error, duckdb.IOException) and "Cannot open file" in str(error)

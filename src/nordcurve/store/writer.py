@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
 from nordcurve.errors import InputError
+from nordcurve.held_files import patiently
 from nordcurve.reading import Source
 from nordcurve.store import layout
 from nordcurve.store.packs import write_missing_packs
@@ -115,9 +116,10 @@ def writing(root: Path, command: str, reason: str | None = None) -> Iterator[Run
                 log.warning("The run is stored, but older runs were not packed: %s", error)
     except OSError as error:
         raise InputError(
-            str(root),
+            str(error.filename or root),
             f"the run could not be written ({error.strerror or error})",
-            "Free disk space or grant access, and run again. What was published is intact.",
+            "Free disk space, grant access or close the program that holds it, and run again."
+            " What was published is intact.",
         ) from error
 
 
@@ -132,7 +134,8 @@ def _locked(root: Path) -> Iterator[None]:
         log.info("Waiting for another run to finish writing to %s", root)
         lock.acquire()
     try:
-        shutil.rmtree(root / "tmp", ignore_errors=True)
+        with suppress(FileNotFoundError):
+            patiently(lambda: shutil.rmtree(root / "tmp"))
         (root / "tmp").mkdir()
         yield
     finally:
