@@ -5,11 +5,14 @@ from typing import Any
 
 from prefect import flow
 
-from nordcurve.deduction.calculation import Calculation
+from nordcurve.checks.check import Judgement
+from nordcurve.deduction.inbox import Found
+from nordcurve.findings import Finding, errors_in
 from nordcurve.flows.common import FLOW_OPTIONS, ending
 from nordcurve.home import Home
-from nordcurve.reading import ReadOptions, Source, load_source
+from nordcurve.reading import ReadOptions, load_source
 from nordcurve.rules.calendars import copenhagen_time
+from nordcurve.settings.deduction import DeductionSettings
 from nordcurve.store.writer import writing
 from nordcurve.tasks import deduction as steps
 from nordcurve.tasks.common import announce
@@ -31,9 +34,8 @@ def deduction_flow(
     settings = place.settings.deduction
     if implied_spread:
         settings = settings.model_copy(update={"implied_spread": True})
-    sources = [load_source(bonds), load_source(volatility)]
-    reading = place.settings.input.read_options(options)
-    return _publish(place, Calculation(settings), sources, reading, restate)
+    found = Found([load_source(bonds), load_source(volatility)], [])
+    return _publish(place, found, place.settings.input.read_options(options), settings, restate)
 
 
 @flow(name="quarterly-deduction", **FLOW_OPTIONS)
@@ -43,33 +45,25 @@ def quarterly_deduction(home: str) -> Any:
     if not steps.is_in_use(place):
         return None
     reading = place.settings.input.read_options()
-    sources, findings = steps.look_in_inbox(place, reading, copenhagen_time().date())
-    return _publish(place, Calculation(place.settings.deduction, findings), sources, reading, None)
-
-
-def _compute(work: Calculation, sources: list[Source], options: ReadOptions) -> Calculation:
-    """Each step in turn, until one finds an error."""
-    if not work.errors:
-        work = steps.read(work, sources[0], sources[1], options)
-    for step in (
-        steps.validate,
-        steps.term_structure,
-        steps.factors_by_bond,
-        steps.check_factors,
-        steps.means_by_coupon,
-    ):
-        if not work.errors:
-            work = step(work)
-    return work
+    found = steps.look_in_inbox(place, reading, copenhagen_time().date())
+    return _publish(place, found, reading, place.settings.deduction, None)
 
 
 def _publish(
-    home: Home, work: Calculation, sources: list[Source], options: ReadOptions, restate: str | None
+    home: Home, found: Found, options: ReadOptions, settings: DeductionSettings, restate: str | None
 ) -> Any:
-    work = _compute(work, sources, options)
+    day, factors, judged = None, None, Judgement(tuple(found.findings))
+    inputs = steps.read(found.sources, options, settings) if found.sources else None
+    if isinstance(inputs, Finding):
+        judged = Judgement((*judged.findings, inputs))
+    elif inputs:
+        day, judged = inputs.bonds.reference_date, steps.validate(inputs, judged)
+        if not errors_in(judged.findings):
+            factors = steps.compute(inputs)
+            judged = steps.check_factors(factors, judged)
     with writing(home.store_path, COMMAND, restate) as run:
-        run.sources = sources
-        run.request = {"options": asdict(options), "deduction": work.settings.model_dump()}
-        steps.store(run, work, bool(restate))
-    announce(home, COMMAND, list(dict.fromkeys(work.errors + work.new_findings)))
-    return ending(work, work.findings)
+        run.sources = found.sources
+        run.request = {"options": asdict(options), "deduction": settings.model_dump()}
+        outcome = steps.store(run, day, factors, judged, bool(restate))
+    announce(home, COMMAND, list(dict.fromkeys(outcome.errors + outcome.new_findings)))
+    return ending(outcome, outcome.findings)

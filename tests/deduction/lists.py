@@ -3,14 +3,17 @@
 from datetime import date
 from importlib.resources import files
 
-from nordcurve.checks.check import judge_plainly
+from nordcurve.checks.check import Judgement, judge_plainly
+from nordcurve.deduction.calculation import calculate, read_inputs
 from nordcurve.deduction.files import read_bonds, read_volatility
 from nordcurve.deduction.input_checks import examine_inputs
-from nordcurve.deduction.model import bond_factors, term_structure
+from nordcurve.deduction.inputs import Inputs
 from nordcurve.deduction.result_checks import examine_results
+from nordcurve.deduction.storage import store_factors
 from nordcurve.findings import errors_in
-from nordcurve.reading import Source
+from nordcurve.reading import ReadOptions, Source
 from nordcurve.settings.deduction import DeductionSettings
+from nordcurve.store.writer import writing
 
 DAY = date(2025, 12, 30)
 SAMPLE_BONDS = files("nordcurve.data") / "sample" / "bonds-invented.csv"
@@ -46,22 +49,28 @@ def read(bonds=BONDS, volatility=VOLATILITY):
     )
 
 
-def steps_of(bonds=BONDS, volatility=VOLATILITY, **settings):
-    listed, table = read(bonds, volatility)
-    steps = bond_factors(listed, term_structure(listed), table, DeductionSettings(**settings))
-    return steps.set_index("isin", drop=False)
+def inputs_of(bonds=BONDS, volatility=VOLATILITY, **settings):
+    return Inputs(*read(bonds, volatility), DeductionSettings(**settings))
 
 
-def findings_of(bonds=BONDS, volatility=VOLATILITY, judge=judge_plainly, **settings):
-    (listed, table), chosen = read(bonds, volatility), DeductionSettings(**settings)
-    found = [
-        finding
-        for item in examine_inputs(listed, table, chosen)
-        for finding in judge(item).findings
-    ]
-    if errors_in(found):
-        return found
-    governments = term_structure(listed)
-    steps = bond_factors(listed, governments, table, chosen)
-    examinations = examine_results(governments, steps, table, chosen)
+def steps_of(*texts, **settings):
+    return calculate(inputs_of(*texts, **settings)).steps.set_index("isin", drop=False)
+
+
+def findings_of(*texts, judge=judge_plainly, **settings):
+    inputs = inputs_of(*texts, **settings)
+    found = [finding for item in examine_inputs(inputs) for finding in judge(item).findings]
+    examinations = [] if errors_in(found) else examine_results(calculate(inputs))
     return found + [finding for item in examinations for finding in judge(item).findings]
+
+
+def stored(home, *texts, restate=None, **settings):
+    """What the flow stores, without Prefect and the checks."""
+    sources = [
+        Source(f"{at}.csv", text.encode()) for at, text in enumerate(texts or (BONDS, VOLATILITY))
+    ]
+    inputs = read_inputs(sources, ReadOptions(), DeductionSettings(**settings))
+    with writing(home.store_path, "deduction", restate) as run:
+        run.sources, run.request = sources, {"options": {}, "deduction": settings}
+        day = inputs.bonds.reference_date
+        return store_factors(run, day, calculate(inputs), Judgement(), bool(restate))

@@ -10,12 +10,10 @@ def changed(old, new):
 
 REFUSED_LISTS = [
     ("mixed_dates", 5, changed("2025-12-30,ONE", "2025-12-29,ONE")),
-    ("repeated_isin", 7, changed("FOUR", "three")),
     ("matured_bond", 9, changed("2036-01-01", "2025-10-01")),
     ("matured_bond", 2, changed("2027-12-30", "2025-12-30")),
     ("maturity_too_late", 9, changed("2036-01-01", "2136-01-01")),
     ("maturity_off_payment_date", 9, changed("2036-01-01", "2036-01-10")),
-    ("repeated_government_maturity", 4, changed("2050-12-30", "2036-12-30")),
     ("price_out_of_range", 6, changed(",93", ",0.93")),
     ("price_out_of_range", 4, changed("2050-12-30,100", "2050-12-30,1")),
     ("price_out_of_range", 7, changed("99.5", "9950")),
@@ -38,7 +36,6 @@ REFUSED_VOLATILITIES = [
     ("volatility_out_of_range", 7, VOLATILITY + "20,-5\n"),
     ("volatility_out_of_range", 7, VOLATILITY + "20,55\n"),
     ("volatility_term_out_of_range", 7, VOLATILITY + "360,6\n"),
-    ("repeated_volatility_term", 7, VOLATILITY + "10,4\n"),
     ("volatility_of_another_date", 2, "date,maturity_years,volatility_pct\n2025-09-30,30,6\n"),
 ]
 
@@ -64,6 +61,22 @@ def test_a_doubtful_bond_is_named_in_a_warning(name, row, text):
 @each(REFUSED_VOLATILITIES)
 def test_a_faulty_volatility_is_refused_with_its_row(name, row, text):
     assert summary(findings_of(BONDS, text)) == [("error", name, f"volatility.csv, row {row}")]
+
+
+@pytest.mark.parametrize(
+    ("name", "texts", "file", "rows"),
+    [
+        ("repeated_isin", [changed("FOUR", "three")], "bonds", (6, 7)),
+        ("repeated_government_maturity", [changed("2050-12-30", "2036-12-30")], "bonds", (3, 4)),
+        ("repeated_volatility_term", [BONDS, VOLATILITY + "10,4\n"], "volatility", (3, 7)),
+    ],
+)
+def test_a_repeat_is_refused_with_both_its_rows(name, texts, file, rows):
+    from nordcurve.expectations.verdicts import judge
+
+    found = findings_of(*texts, judge=judge)
+    assert summary(found) == [("error", name, f"{file}.csv, row {row}") for row in rows]
+    assert found == findings_of(*texts)
 
 
 def test_two_government_bonds_are_refused_and_named():

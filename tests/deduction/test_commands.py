@@ -92,7 +92,7 @@ def test_other_input_needs_a_restatement_which_keeps_the_earlier_revision(publis
     before = factors(published)
     refused = deduction(published, "--implied-spread", bonds=BONDS.replace(",78", ",77"))
     assert refused.code == 1
-    assert "differs in the bonds and the implied spread" in refused.err
+    assert "implied_spread was False and is True; the price of ONE was 78 and is 77" in refused.err
     assert (factors(published), open_findings(published)) == (before, ["already_published"])
 
     restated = deduction(published, "--implied-spread", "--restate", "with spreads")
@@ -126,7 +126,19 @@ def test_every_faulty_row_is_named_stored_and_alerted_until_it_is_mended(home, w
     ):
         assert words in result.err
         assert words in alert
-    assert len(open_findings(home)) == 5
+    assert len(set(open_findings(home))) == 5
+    verdicts = (home.store().run_path("r0000001") / "validations.jsonl").read_text().splitlines()
+    failed = {
+        (each["expectation_config"]["type"], row["isin"], row.get("price"))
+        for each in json.loads(verdicts[1])["results"]
+        for row in each["result"]["unexpected_index_list"]
+    }
+    assert failed == {
+        ("expect_column_values_to_be_in_set", "ONE", None),
+        ("expect_column_values_to_be_between", "THREE", 0.93),
+        ("expect_compound_columns_to_be_unique", "FOUR", None),
+        ("expect_column_values_to_be_between", "TWO", None),
+    }
 
     mended = deduction(home, "--implied-spread", bonds=BONDS.replace(",102\n", ",125\n"))
     assert (mended.code, len(factors(home)), open_findings(home)) == (0, 5, ["no_implied_spread"])

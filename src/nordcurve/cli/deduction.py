@@ -45,7 +45,7 @@ def deduction(
     Example: `nordcurve deduction bonds.xlsx --volatility volatility.csv`
     """
     place = Home(home)
-    work = run_flow(
+    outcome = run_flow(
         place,
         "deduction.deduction_flow",
         [bonds, volatility],
@@ -55,19 +55,23 @@ def deduction(
         restate=restate,
         options=o.reading_flags(date_order, decimal, encoding),
     )
-    tell_findings(work.findings)
-    if work.errors:
+    tell_findings(outcome.findings)
+    if outcome.errors:
         say("Refused: no deduction factors were stored.")
         raise typer.Exit(1)
-    if work.run_id:
-        say(f"Published {work.reference_date} as run {work.run_id}: {len(work.steps)} callables\n")
+    day, store = outcome.reference_date, place.store()
+    if outcome.run_id:
+        ((count,),) = store.rows(
+            "SELECT count(*) FROM deduction_bonds WHERE reference_date = ?", [day]
+        )
+        say(f"Published {day} as run {outcome.run_id}: {count} callables\n")
     else:
-        say(f"Already published from the same input; nothing changed: {work.reference_date}\n")
-    print_factors(place, work.reference_date)
-    _print_by_term(place, work.reference_date)
-    if work.earlier_factors:
-        factors = dict(work.by_coupon[["coupon_pct", "factor"]].to_numpy().tolist())
-        _print_restatement(work.earlier_factors, factors)
+        say(f"Already published from the same input; nothing changed: {day}\n")
+    print_factors(place, day)
+    _print_by_term(place, day)
+    query = "SELECT coupon_pct, factor FROM deduction_factors WHERE reference_date = ?"
+    if outcome.run_id and (earlier := store.before(outcome.run_id).rows(query, [day])):
+        _print_restatement(dict(earlier), dict(store.rows(query, [day])))
 
 
 def holdings(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nordcurve.maths.curve import PERCENT, Floats
+from nordcurve.settings.deduction import DeductionSettings
 
 GOVERNMENT, CALLABLE = "government", "callable"
 ANNUITY, SERIAL, BULLET = "annuity", "serial", "bullet"
@@ -54,3 +55,10 @@ class VolatilityTable:
         """Decimals: linear between the table's terms, and flat outside them."""
         points = self.rows["maturity_years"], self.rows["volatility_pct"]
         return np.interp(term_years, *points) * PERCENT
+
+
+@dataclass(frozen=True)
+class Inputs:
+    bonds: BondList
+    volatility: VolatilityTable
+    settings: DeductionSettings

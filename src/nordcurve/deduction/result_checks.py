@@ -1,10 +1,10 @@
 """What the computed yields, durations and factors must satisfy before they are stored."""
 
-import numpy as np
 import pandas as pd
 
 from nordcurve.checks.check import Examination
-from nordcurve.deduction.input_checks import RATE_LIMITS_PCT, check, examination
+from nordcurve.deduction.calculation import Factors
+from nordcurve.deduction.input_checks import A_RATE_IN_PERCENT, check, examination
 from nordcurve.deduction.inputs import VolatilityTable
 from nordcurve.maths.curve import BP, PERCENT
 from nordcurve.settings.deduction import DeductionSettings
@@ -15,17 +15,13 @@ MAX_EXTRAPOLATION_YEARS = 5.0
 _FRACTION_RATIOS = (0.005, 0.02)
 
 
-def examine_results(
-    governments: pd.DataFrame,
-    steps: pd.DataFrame,
-    volatility: VolatilityTable,
-    settings: DeductionSettings,
-) -> list[Examination]:
+def examine_results(factors: Factors) -> list[Examination]:
     # Without an option the factor is 0, whatever yield a few days to maturity make of the price.
-    with_option = steps[steps["has_option"]]
+    steps, inputs = factors.steps, factors.inputs
+    yields = pd.concat([factors.governments, steps[steps["has_option"]]], ignore_index=True)
     return [
-        _examine_yields(pd.concat([governments, with_option], ignore_index=True), settings),
-        _examine_factors(steps, volatility, settings),
+        _examine_yields(yields, inputs.settings),
+        _examine_factors(steps, inputs.volatility, inputs.settings),
     ]
 
 
@@ -37,26 +33,28 @@ def _examine_yields(rows: pd.DataFrame, settings: DeductionSettings) -> Examinat
     fractions = looks_smaller & (gaps_bp > settings.max_yield_gap_bp)
     measured = rows.assign(
         solved_pct=solved_pct,
-        yield_out_of_range=rows["own_yield"] / PERCENT,
-        yield_as_fraction=fractions,
-        yield_differs_from_price=gaps_bp.mask(fractions, 0),
+        own_yield_pct=rows["own_yield"] / PERCENT,
+        is_fraction=fractions,
+        yield_gap_bp=gaps_bp.mask(fractions, 0),
     )
     checks = [
         check(
             "yield_out_of_range",
-            "the price {price:g} gives {isin} a yield of {yield_out_of_range:.1f}%",
+            "own_yield_pct",
+            "the price {price:g} gives {isin} a yield of {own_yield_pct:.1f}%",
             "Correct its price, coupon or maturity.",
-            at_least=RATE_LIMITS_PCT[0],
-            at_most=RATE_LIMITS_PCT[1],
+            **A_RATE_IN_PERCENT,
         ),
         check(
             "yield_as_fraction",
+            "is_fraction",
             "{isin} has a stated yield of {yield_pct:g}%, but its price gives {solved_pct:.2f}%",
             "Give yields in percent: 2.8, not 0.028.",
             at_most=0,
         ),
         check(
             "yield_differs_from_price",
+            "yield_gap_bp",
             "{isin} has a stated yield of {yield_pct:g}%, but its price gives {solved_pct:.2f}%",
             "The stated yield stands. Empty it to use that of the price.",
             "warning",
@@ -69,25 +67,20 @@ def _examine_yields(rows: pd.DataFrame, settings: DeductionSettings) -> Examinat
 def _examine_factors(
     steps: pd.DataFrame, volatility: VolatilityTable, settings: DeductionSettings
 ) -> Examination:
-    def where_it_matters(values: pd.Series) -> pd.Series:
-        return values.astype(float).where(steps["has_option"], 0)
-
     terms, known_terms = steps["term_years"], volatility.rows["maturity_years"]
-    beyond = where_it_matters((terms - terms.clip(known_terms.min(), known_terms.max())).abs())
-    duration_gaps = (steps["own_duration"] / steps["duration_from_yield"] - 1).abs()
+    with_option = steps[steps["has_option"]]
+    beyond = (terms - terms.clip(known_terms.min(), known_terms.max())).abs()[steps["has_option"]]
     measured = steps.assign(
-        factor_not_computed=steps["factor"],
-        duration_differs_from_yield=where_it_matters(duration_gaps / PERCENT),
-        yield_far_from_government=where_it_matters(
-            (steps["own_yield"] - steps["government_rate"]) / BP
-        ),
-        no_implied_spread=where_it_matters(steps["spread_bp"].isna() & settings.implied_spread),
+        duration_gap_pct=with_option.eval("abs(own_duration / duration_from_yield - 1)") / PERCENT,
+        yield_spread_bp=(with_option["own_yield"] - with_option["government_rate"]) / BP,
+        lacks_spread=steps["has_option"] & steps["spread_bp"].isna() & settings.implied_spread,
         # One finding, for the bond that lies furthest out.
-        term_outside_volatilities=beyond.where(np.arange(len(steps)) == beyond.argmax(), 0),
+        years_beyond_table=beyond.nlargest(1),
     )
     checks = [
         check(
             "factor_not_computed",
+            "factor",
             "the model gives no factor for {isin}",
             "Correct its price, coupon or maturity.",
             at_least=0,
@@ -95,22 +88,27 @@ def _examine_factors(
         ),
         check(
             "duration_differs_from_yield",
+            "duration_gap_pct",
             "{isin} has a stated duration of {duration:g}, but its payments give "
             "{duration_from_yield:.2f}",
             "The stated duration stands. It must be the modified one, not adjusted for the option.",
             "warning",
             at_most=settings.max_duration_gap_pct,
+            blank_ok=True,
         ),
         check(
             "yield_far_from_government",
-            "{isin} yields {yield_far_from_government:+.0f} bp against the government rate",
+            "yield_spread_bp",
+            "{isin} yields {yield_spread_bp:+.0f} bp against the government rate",
             "It counts in the mean. Check its price and coupon, and the government bonds.",
             "warning",
             at_least=-settings.max_spread_bp,
             at_most=settings.max_spread_bp,
+            blank_ok=True,
         ),
         check(
             "no_implied_spread",
+            "lacks_spread",
             f"no spread within {settings.max_spread_bp:g} bp gives {{isin}} the price {{price:g}}",
             "It is valued at the government rate, and counts in the mean.",
             "warning",
@@ -118,11 +116,13 @@ def _examine_factors(
         ),
         check(
             "term_outside_volatilities",
+            "years_beyond_table",
             f"{{isin}} has {{term_years:.1f}} years to run, and the volatilities cover "
             f"{known_terms.min():g} to {known_terms.max():g}",
             "The nearest volatility is used for all such bonds. Extend the table.",
             "warning",
             at_most=MAX_EXTRAPOLATION_YEARS,
+            blank_ok=True,
         ),
     ]
     return examination("bond_factors", steps["reference_date"].iloc[0], measured, checks)

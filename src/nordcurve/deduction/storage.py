@@ -1,124 +1,122 @@
 """Putting a day's factors in the store once, and reading them back."""
 
 import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
-from nordcurve.deduction.calculation import Calculation, finding_of
+import pandas as pd
+
+from nordcurve.checks.check import Judgement
+from nordcurve.deduction.calculation import Factors
 from nordcurve.deduction.holdings import FactorTable
 from nordcurve.deduction.input_checks import RESULT
-from nordcurve.deduction.inputs import BOND_COLUMNS, CALLABLE, GOVERNMENT, BondList, VolatilityTable
+from nordcurve.deduction.inputs import BOND_COLUMNS, CALLABLE, GOVERNMENT
 from nordcurve.errors import InputError
-from nordcurve.settings.deduction import DeductionSettings
+from nordcurve.findings import Finding, errors_in
 from nordcurve.store import deduction_tables as tables
 from nordcurve.store.findings_log import OpenFinding, record_findings
 from nordcurve.store.reader import Store
+from nordcurve.store.revisions import Edition, compare, retire
 from nordcurve.store.writer import Run
 
-# Numbers that agree to this many digits are the same; a workbook keeps only 15.
-_SAME_NUMBER = "%.12g"
-# Recomputing on another machine moves a factor by far less than this.
-_SAME_FACTOR = 1e-9
-# What makes one input differ from another, and the words for it.
-_COMPARED = {
-    "bonds_digest": "the bonds",
-    "volatility_terms_years": "the volatilities",
-    "volatilities_pct": "the volatilities",
-    "strike_pct": "the strike",
-    "exercise_years": "the exercise time",
-    "implied_spread": "the implied spread",
-    "max_spread_bp": "the implied spread",
-}
+# By table.
+Rows = Mapping[str, pd.DataFrame]
+
+# The step that is least sure is the implied spread, which is sought to 1e-9 bp.
+_SAME_STEP = 1e-8
+_SETTINGS = ("strike_pct", "exercise_years", "implied_spread", "max_spread_bp")
 
 
-def describe_inputs(
-    bonds: BondList, volatility: VolatilityTable, settings: DeductionSettings
-) -> dict[str, Any]:
-    """The row of `deduction_inputs`."""
-    rows = bonds.rows[list(BOND_COLUMNS)].sort_values("isin")
-    text = rows.to_csv(index=False, float_format=_SAME_NUMBER, lineterminator="\n")
-    points = volatility.rows[["maturity_years", "volatility_pct"]]
-    points = points.map(lambda value: float(_SAME_NUMBER % value))
-    return {
+@dataclass(frozen=True)
+class Outcome:
+    reference_date: date | None
+    findings: list[Finding]
+    new_findings: list[Finding]
+    # The run that stored the factors; None if they were refused, or were there already.
+    run_id: str | None
+
+    @property
+    def errors(self) -> list[Finding]:
+        return errors_in(self.findings)
+
+
+def rows_of(factors: Factors) -> Rows:
+    bonds, volatility = factors.inputs.bonds, factors.inputs.volatility
+    listed = bonds.rows[list(BOND_COLUMNS)].sort_values("isin")
+    # A workbook keeps only 15 digits.
+    text = listed.to_csv(index=False, float_format="%.12g", lineterminator="\n")
+    inputs = factors.inputs.settings.model_dump() | {
         "reference_date": bonds.reference_date,
-        "strike_pct": settings.strike_pct,
-        "exercise_years": settings.exercise_years,
-        "implied_spread": settings.implied_spread,
-        "max_spread_bp": settings.max_spread_bp if settings.implied_spread else None,
-        "volatility_terms_years": points["maturity_years"].tolist(),
-        "volatilities_pct": points["volatility_pct"].tolist(),
+        "volatility_terms_years": volatility.rows["maturity_years"].tolist(),
+        "volatilities_pct": volatility.rows["volatility_pct"].tolist(),
         "bonds_file": bonds.file,
         "volatility_file": volatility.file,
         "bonds_digest": hashlib.sha256(text.encode()).hexdigest(),
     }
+    if not inputs["implied_spread"]:
+        inputs["max_spread_bp"] = None
+    return {
+        tables.INPUTS.name: pd.DataFrame([inputs]),
+        tables.GOVERNMENTS.name: factors.governments,
+        tables.BONDS.name: factors.steps,
+        tables.FACTORS.name: factors.by_coupon,
+        tables.FACTORS_BY_TERM.name: factors.by_coupon_and_term,
+    }
 
 
-def store_calculation(run: Run, calculation: Calculation, *, restate: bool) -> None:
+def edition_of(rows: Rows) -> Edition:
+    """The same for any layout of the files, and for rows that are stored or not."""
+    (inputs,) = rows[tables.INPUTS.name].to_dict("records")
+    points = zip(inputs["volatility_terms_years"], inputs["volatilities_pct"], strict=True)
+    data = {f"the volatility at {years:g} years": pct for years, pct in points}
+    terms = {name: inputs[name] for name in _SETTINGS if pd.notna(inputs[name])}
+    for table, kind in ((tables.GOVERNMENTS, GOVERNMENT), (tables.BONDS, CALLABLE)):
+        for bond in rows[table.name].to_dict("records"):
+            data[bond["isin"]] = kind
+            for name in BOND_COLUMNS[3:]:
+                value = str(bond[name]) if name == "maturity" else bond[name]
+                terms[f"the {name} of {bond['isin']}"] = "empty" if pd.isna(value) else value
+    numbers = {}
+    for table in tables.TABLES:
+        frame = rows[table.name]
+        ordered = frame.sort_values([n for n in ("isin", "coupon_pct", "term_band") if n in frame])
+        for name in (f.name for f in table.fields if f.kind in ("DOUBLE", "INTEGER")):
+            if name != "row" and frame[name].notna().any():
+                numbers[f"{table.name}.{name}"] = ordered[name].astype(float).fillna(0).to_numpy()
+    return Edition(data, terms, lambda: numbers, _SAME_STEP, [inputs.get("run_id", "")])
+
+
+def stored_edition(store: Store, day: date) -> Edition | None:
+    query = "FROM {} WHERE reference_date = ?"
+    rows = {t.name: pd.DataFrame(store.records(query.format(t.name), [day])) for t in tables.TABLES}
+    return None if rows[tables.INPUTS.name].empty else edition_of(rows)
+
+
+def store_factors(
+    run: Run, day: date | None, factors: Factors | None, judged: Judgement, restate: bool
+) -> Outcome:
     """Add the factors, unless they are refused or there already, and record the findings."""
-    if not calculation.errors and _make_room(run, calculation, restate):
-        _add_factors(run, calculation)
-    day, was_stored = calculation.reference_date, calculation.run_id is not None
+    findings, was_stored = list(judged.findings), False
+    if day and factors and not errors_in(findings):
+        rows, old = rows_of(factors), stored_edition(run.store, day)
+        revision = compare(day, {RESULT: old} if old else {}, {RESULT: edition_of(rows)}, restate)
+        findings += [revision.refusal] if revision.refusal else []
+        if old and revision.replaced:
+            retire(run, tables.SUBJECT, day, old)
+        if was_stored := bool(revision.added or revision.replaced):
+            for table in tables.TABLES:
+                run.add(table.name, rows[table.name][[field.name for field in table.own_fields]])
 
     def was_examined(stored: OpenFinding) -> bool:
         is_ours = RESULT in stored.affects and day is not None and stored.day in (day, None)
         return is_ours and (stored.severity == "error" or was_stored)
 
     # A warning belongs to the factors that it came with; one about the inbox has no date.
-    current = [
-        finding
-        for finding in calculation.findings
-        if was_stored or finding.severity == "error" or finding.reference_date is None
-    ]
-    calculation.new_findings = record_findings(run, current, was_examined)
-    run.keep_validations(calculation.validations)
-
-
-def _make_room(run: Run, calculation: Calculation, restate: bool) -> bool:
-    """Retire what a restatement replaces. False if the day is not to be written."""
-    day = calculation.reference_date
-    found = run.store.records("FROM deduction_inputs WHERE reference_date = ?", [day])
-    if not found:
-        return True
-    (stored,) = found
-    inputs = describe_inputs(calculation.bonds, calculation.volatility, calculation.settings)
-    changes = {words: None for name, words in _COMPARED.items() if stored[name] != inputs[name]}
-    if not restate:
-        if changes:
-            refusal = InputError(
-                calculation.bonds.file,
-                f"the deduction factors of {day} are published from other input, which differs in "
-                + " and ".join(changes),
-                "To replace them and keep the earlier revision, add --restate REASON.",
-            )
-            calculation.findings.append(finding_of(refusal, "already_published", day=day))
-        return False
-    if not changes and _has_same_factors(run.store, calculation):
-        return False
-    query = "SELECT coupon_pct, factor FROM deduction_factors WHERE reference_date = ?"
-    calculation.earlier_factors = dict(run.store.rows(query, [day]))
-    run.supersede(tables.SUBJECT, day, stored["run_id"])
-    return True
-
-
-def _has_same_factors(store: Store, calculation: Calculation) -> bool:
-    """The same input gives other factors where a later release has corrected a fault."""
-    query = "SELECT isin, factor FROM deduction_bonds WHERE reference_date = ?"
-    stored = dict(store.rows(query, [calculation.reference_date]))
-    steps = calculation.steps
-    return bool(((steps["isin"].map(stored) - steps["factor"]).abs() <= _SAME_FACTOR).all())
-
-
-def _add_factors(run: Run, calculation: Calculation) -> None:
-    inputs = describe_inputs(calculation.bonds, calculation.volatility, calculation.settings)
-    run.add(tables.INPUTS.name, [inputs])
-    for table, rows in (
-        (tables.GOVERNMENTS, calculation.governments),
-        (tables.BONDS, calculation.steps),
-        (tables.FACTORS, calculation.by_coupon),
-        (tables.FACTORS_BY_TERM, calculation.by_coupon_and_term),
-    ):
-        run.add(table.name, rows[[field.name for field in table.own_fields]])
-    calculation.run_id = run.id
+    current = [f for f in findings if was_stored or f.severity == "error" or not f.reference_date]
+    run.keep_validations(judged.validations)
+    new = record_findings(run, current, was_examined)
+    return Outcome(day, findings, new, run.id if was_stored else None)
 
 
 def stored_dates(store: Store) -> list[date]:
