@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nordcurve
-from nordcurve.maths.curve import BP, MATURITIES_YEARS, LinearZeroCurve, par_rates
+from nordcurve.maths.curve import BLOCK_CELLS, BP, MATURITIES_YEARS, LinearZeroCurve, par_rates
 from nordcurve.maths.smith_wilson import add_va, fit_smith_wilson
+from nordcurve.maths.wilson_systems import SwapSystem
 
 # EIOPA rounds to 0.1 bp, and an alpha on the threshold adds a little to the half of that.
 PUBLISHED_BP = 0.051
@@ -75,6 +76,42 @@ def test_a_batch_equals_its_curves_one_by_one(rows, frequency):
     assert list(batch.alpha) == [fit(rates).alpha for rates in rows]
     alone = [fit(rates).zero_rates([0.5, 60]) for rates in rows]
     np.testing.assert_allclose(batch.zero_rates([0.5, 60]), alone, atol=SOLVER)
+
+
+@given(markets(), st.sampled_from([1, 2, 4]), st.floats(0.05, 0.6))
+def test_the_sweep_finds_the_gap_of_the_matrices(rates, frequency, alpha):
+    rows, ufrs, alphas = np.array([rates, rates]), np.array([0.02, 0.042]), np.array([0.1, alpha])
+    system = SwapSystem(TENORS, rows, frequency, np.log1p(ufrs), 25)
+    slope, level = system.tail(np.arange(2), alphas)
+    curves = fit_smith_wilson(TENORS, rows, frequency, ufrs, 25, alpha=alphas)
+    assert np.abs(slope / level) == pytest.approx(curves.convergence_gap(25), abs=SOLVER)
+    assert system.tail(np.array([1]), alphas[1:]) == (slope[1], level[1])
+
+
+@pytest.mark.parametrize("frequency", [0, 1])
+def test_a_batch_of_several_blocks_equals_its_curves_one_by_one(frequency):
+    random = np.random.default_rng(1)
+    rows, ufrs = (
+        random.uniform(0, 0.04, (2100, 1)) + TENORS / 2000,
+        random.uniform(0.03, 0.04, 2100),
+    )
+    batch = fit_smith_wilson(TENORS, rows, frequency, ufrs, 60).zero_rates(MATURITIES_YEARS)
+    for row in (0, 1000, 2047, 2048, 2099):
+        alone = fit_smith_wilson(TENORS, rows[row], frequency, ufrs[row], 60)
+        assert batch[row] == pytest.approx(alone.zero_rates(MATURITIES_YEARS), abs=SOLVER)
+
+
+def test_many_maturities_in_any_order_and_shape_are_the_textbooks():
+    rates = 0.02 + TENORS / 2000
+    years = np.random.default_rng(1).uniform(0, 80, (2, BLOCK_CELLS + 7))
+    given_years = years.copy()
+    _, discount = textbook(TENORS, rates, 1, 0.033, None, 0.1)
+    curve = nordcurve.smith_wilson(TENORS, rates, ufr=0.033, alpha=0.1)
+    expected = discount(years.ravel()).reshape(years.shape)
+    np.testing.assert_allclose(curve.discount_factors(years), expected, rtol=0, atol=SOLVER)
+    assert (years == given_years).all()
+    assert curve.discount_factors(0) == 1 and isinstance(curve.zero_rates(20), float)
+    assert curve.zero_rates([]).shape == (0,)
 
 
 def test_every_published_curve_is_reproduced(cases):
@@ -197,6 +234,7 @@ def test_bumped_quotes_give_the_worked_dv01s(keyword, expected):
         ([1, 2], [0.02, 0.02], {"ufr": 3.3}, "0.033"),
         ([1, 20], [0.02, 0.02], {"convergence_point": 20}, "beyond the last tenor"),
         ([1, 19, 20], [0.02, 0.02, 0.3], {}, "positive discount factors"),
+        ([1, 2, 20, 21], [0.02, 0.5, 0.03, 0.03], {"frequency": 0}, "positive discount factors"),
         ([1, 2], [0.02, 0.02], {"convergence_point": None}, "missing, and so is alpha"),
         ([1, 2], [0.02, 0.02], {"alpha": 0}, "from 0.01 to 5.05"),
         ([1, 2], [0.02, 0.02], {"alpha": 11.2}, "from 0.01 to 5.05"),

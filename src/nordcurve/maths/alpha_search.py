@@ -90,26 +90,26 @@ def _secant(
     tail: Tail, rows: Ints, high: Ints, excess_low: Floats, excess_high: Floats, side: Floats
 ) -> tuple[Ints, NDArray[np.bool_]]:
     """Close each bracket to one unit. Also says which curves behaved smoothly throughout."""
-    low = high - _COARSE_STEP
-    before, before_excess = low.copy(), excess_low
-    last, last_excess = high.copy(), excess_high
-    trusted = np.ones(rows.size, dtype=bool)
-    live = np.arange(rows.size)
-    for _ in range(_MAX_SECANT_STEPS):
-        with np.errstate(all="ignore"):
-            run = (last[live] - before[live]) / (last_excess[live] - before_excess[live])
-            root = np.nan_to_num(last[live] - last_excess[live] * run)
-        trial = np.clip(np.ceil(root), low[live] + 1, high[live] - 1).astype(np.int64)
-        excess, trial_side = _measure(tail, rows[live], trial)
-        trusted[live] &= (trial_side == side[live]) & (np.abs(excess) < _MAX_BEND) & (run < 0)
-        converges = excess <= 0
-        high[live[converges]], low[live[~converges]] = trial[converges], trial[~converges]
-        before[live], before_excess[live] = last[live], last_excess[live]
-        last[live], last_excess[live] = trial, excess
-        live = live[trusted[live] & (high[live] - low[live] > 1)]
-        if not live.size:
-            break
-    return high, trusted & (high - low == 1)
+    found, trusted = high.copy(), np.zeros(rows.size, dtype=bool)
+    live, low = np.arange(rows.size), high - _COARSE_STEP
+    last, last_excess = high, excess_high
+    with np.errstate(all="ignore"):
+        run = _COARSE_STEP / (excess_high - excess_low)
+        for _ in range(_MAX_SECANT_STEPS):
+            root = np.ceil(last - last_excess * run)
+            trial = np.fmin(np.fmax(root, low + 1), high - 1).astype(np.int64)
+            excess, trial_side = _measure(tail, rows[live], trial)
+            smooth = (trial_side == side) & (np.abs(excess) < _MAX_BEND) & (run < 0)
+            converges = excess <= 0
+            high, low = np.where(converges, trial, high), np.where(converges, low, trial)
+            run = (trial - last) / (excess - last_excess)
+            found[live], trusted[live] = high, smooth & (high - low == 1)
+            going = np.flatnonzero(smooth & (high - low > 1))
+            if not going.size:
+                break
+            live, low, high, side = live[going], low[going], high[going], side[going]
+            last, last_excess, run = trial[going], excess[going], run[going]
+    return found, trusted
 
 
 def _scan(tail: Tail, rows: Ints, high: Ints) -> Ints:

@@ -18,6 +18,13 @@ MATURITIES_YEARS: Floats = np.arange(1.0, 151.0)
 PUBLISHED_DECIMALS = 5
 # The zero rate at maturity 0 is a limit; it is read this close to it (about 30 seconds).
 _INSTANT_YEARS = 1e-6
+# Long arrays are worked through in blocks, which stay in the processor's cache.
+BLOCK_CELLS = 16_000
+
+
+def blocks(count: int, size: int) -> list[slice]:
+    size = max(1, size)
+    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 class Curve(ABC):
@@ -28,7 +35,7 @@ class Curve(ABC):
 
     @abstractmethod
     def _log_discount(self, years: Floats) -> Floats:
-        """ln P at a 1-D array of maturities, which make up the result's last axis."""
+        """ln P at a 1-D array of maturities, which make up the last axis of a new array."""
 
     def log_discount_factors(self, maturities_years: ArrayLike) -> Floats:
         years = np.asarray(maturities_years, dtype=float)
@@ -36,16 +43,24 @@ class Curve(ABC):
             raise InputError(
                 "maturities", "one is negative or not a number", "Give years from 0 upwards."
             )
-        values = self._log_discount(years.ravel())
+        flat = years.ravel()
+        values = self._log_discount(flat[:BLOCK_CELLS])
+        if flat.size > BLOCK_CELLS:
+            first, values = values, np.empty(values.shape[:-1] + flat.shape)
+            for block in blocks(flat.size, BLOCK_CELLS):
+                values[..., block] = self._log_discount(flat[block]) if block.start else first
         return values.reshape(values.shape[:-1] + years.shape)
 
     def discount_factors(self, maturities_years: ArrayLike) -> Floats:
-        return np.exp(self.log_discount_factors(maturities_years))
+        values = self.log_discount_factors(maturities_years)
+        return np.exp(values, out=values)[()]
 
     def zero_rates(self, maturities_years: ArrayLike) -> Floats:
         years = np.asarray(maturities_years, dtype=float)
         years = np.where(years == 0, _INSTANT_YEARS, years)
-        return np.expm1(-self.log_discount_factors(years) / years)
+        values = self.log_discount_factors(years)
+        values /= -years
+        return np.expm1(values, out=values)[()]
 
     def rounded_rates(self, maturities_years: ArrayLike) -> Floats:
         """Zero rates as EIOPA rounds them: to five decimals, by Excel's rule."""

@@ -1,18 +1,18 @@
 """Smith-Wilson curves, as in EIOPA's technical documentation (EIOPA-BoS-25/599)."""
 
-from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from nordcurve.errors import InputError
 from nordcurve.maths.alpha_search import MAX_ALPHA, find_alpha, follow_alpha
-from nordcurve.maths.curve import Curve, Floats
+from nordcurve.maths.curve import BLOCK_CELLS, Curve, Floats, blocks
 from nordcurve.maths.instruments import checked_quotes, swap_cash_flows
 from nordcurve.maths.wilson_systems import SwapSystem, ZeroSystem
 
-# Swap curves are solved in batches whose matrices stay in the processor's cache.
-_BATCH_CELLS = 100_000
+# Curves are fitted in batches whose rows stay in the processor's cache.
+_BATCH_CURVES = 2_048
 # Below this share of the largest weight, an instrument's weight is rounding noise.
 _UNUSED_WEIGHT = 1e-8
 # H shrinks with the cube of alpha, and below this it drowns in rounding.
@@ -30,45 +30,64 @@ class SmithWilsonCurve(Curve):
         self.alpha: Floats = np.asarray(alpha, dtype=float)[()]
         self.ufr: Floats = np.asarray(ufr, dtype=float)[()]
 
-    def _level_and_slope(self, years: Floats) -> tuple[Floats, Floats]:
-        """1 + f(t) and f'(t), from running sums over the payments before and after t."""
-        u, alpha = self.times_years, self.alpha[..., None]
-        passed = np.searchsorted(u, years, side="right")
-        none = np.zeros_like(self.qb[..., :1])
+    @cached_property
+    def _sums(self) -> Floats:
+        """Four running sums that make up H(t, u) Qb, by the count of payments up to t, by curve."""
+        u, qb = self.times_years[:, None], np.ascontiguousarray(np.atleast_2d(self.qb).T)
+        sums = np.zeros((4, u.size + 1, qb.shape[1]))
+        timed, past, remaining, coming = sums
+        # Over the payments up to t:
+        np.cumsum(u * qb, axis=0, out=timed[1:])
+        np.cumsum(np.sinh(self.alpha * u) * qb, axis=0, out=past[1:])
+        # Over those after t:
+        np.cumsum(qb[::-1], axis=0, out=remaining[-2::-1])
+        np.cumsum((np.exp(-self.alpha * u) * qb)[::-1], axis=0, out=coming[-2::-1])
+        return sums
 
-        def before(weights: Floats) -> Floats:
-            return np.concatenate([none, np.cumsum(weights * self.qb, axis=-1)], -1)[..., passed]
+    def _level(self, years: Floats) -> Floats:
+        """1 + H(t, u) Qb, as maturities x curves. From the last payment, a - b exp(-alpha t)."""
+        inside = np.flatnonzero(years < self.times_years[-1])
+        if inside.size == years.size:
+            return self._level_at_any(years)
+        timed, past, _, _ = self._sums[:, -1]
+        level = 1 + self.alpha * timed - np.exp(-self.alpha * years[:, None]) * past
+        if inside.size:
+            level[inside] = self._level_at_any(years[inside])
+        return level
 
-        def after(weights: Floats) -> Floats:
-            sums = np.cumsum((weights * self.qb)[..., ::-1], axis=-1)[..., ::-1]
-            return np.concatenate([sums, none], -1)[..., passed]
-
-        past = np.exp(-alpha * years) * before(np.sinh(alpha * u))
-        coming, remaining = after(np.exp(-alpha * u)), after(np.ones_like(u))
-        inside = alpha * np.minimum(years, u[-1])
-        level = 1 + alpha * (before(u) + years * remaining) - past - np.sinh(inside) * coming
-        return level, alpha * (remaining + past - np.cosh(inside) * coming)
+    def _level_at_any(self, years: Floats) -> Floats:
+        passed = np.searchsorted(self.times_years, years, side="right")
+        timed, past, remaining, coming = self._sums.take(passed, axis=1)
+        t, alpha = years[:, None], self.alpha
+        return (
+            1
+            + alpha * (timed + t * remaining)
+            - np.exp(-alpha * t) * past
+            - np.sinh(alpha * t) * coming
+        )
 
     def _log_discount(self, years: Floats) -> Floats:
-        level, _ = self._level_and_slope(years)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            return np.log(level) - np.log1p(self.ufr)[..., None] * years
+        values, omega = np.empty((years.size, self._sums.shape[-1])), np.log1p(self.ufr)
+        for block in blocks(years.size, BLOCK_CELLS // max(1, values.shape[1])):
+            with np.errstate(invalid="ignore", divide="ignore"):
+                values[block] = np.log(self._level(years[block])) - omega * years[block, None]
+        return values.T.reshape(self.qb.shape[:-1] + years.shape)
 
     def convergence_gap(self, years: float) -> Floats:
         """How far the instantaneous forward rate at a maturity is from the UFR."""
-        level, slope = self._level_and_slope(np.array([float(years)]))
-        return np.abs(slope / level)[..., 0]
+        passed = np.searchsorted(self.times_years, years, side="right")
+        _, past, remaining, coming = self._sums[:, passed]
+        alpha, inside = self.alpha, min(years, self.times_years[-1])
+        slope = alpha * (
+            remaining + np.exp(-alpha * years) * past - np.cosh(alpha * inside) * coming
+        )
+        return np.abs(slope / self._level(np.array([float(years)]))).reshape(self.qb.shape[:-1])
 
     def stays_positive(self) -> NDArray[np.bool_]:
-        """Whether P is positive at each payment time and in the limit; it is monotone between."""
-        u, qb, alpha = self.times_years, self.qb, self.alpha[..., None]
-        decay = np.exp(-alpha * u)
-        sinh = (1 / decay - decay) / 2
-        linear = np.cumsum(u * qb, -1) + u * (qb.sum(-1, keepdims=True) - np.cumsum(qb, -1))
-        later = np.zeros_like(qb)
-        later[..., :-1] = np.cumsum((decay * qb)[..., :0:-1], -1)[..., ::-1]
-        level = 1 + alpha * linear - decay * np.cumsum(sinh * qb, -1) - sinh * later
-        return (level > 0).all(-1) & (1 + alpha[..., 0] * linear[..., -1] > 0)
+        """Whether P is positive at each payment, at each whole year between, and ever after."""
+        years = np.union1d(self.times_years, np.arange(1.0, self.times_years[-1]))
+        levels = self._level(np.append(years, np.inf))
+        return np.asarray((levels > 0).all(axis=0)).reshape(self.qb.shape[:-1])[()]
 
     def fitted_tenors(self, frequency: int, par_rates: Floats) -> NDArray[np.bool_]:
         """Which payment times were tenors of the fit, given the par rates at all of them."""
@@ -100,11 +119,9 @@ def fit_smith_wilson(
     ufrs = np.full(len(batch), ufr, dtype=float)
     alphas = np.full(len(batch), near_alpha if alpha is None else alpha, dtype=float)
     knots = round(tenors[-1] * frequency) if frequency else tenors.size
-    size = max(1, _BATCH_CELLS // (knots**2 if frequency else knots))
     times = np.arange(1, knots + 1) / frequency if frequency else tenors
     qb = np.empty((len(batch), knots))
-    for start in range(0, len(batch), size):
-        part = slice(start, start + size)
+    for part in blocks(len(batch), _BATCH_CURVES):
         omega = np.log1p(ufrs[part])
         system = (
             SwapSystem(tenors, batch[part], frequency, omega, convergence_years)
@@ -115,7 +132,7 @@ def fit_smith_wilson(
             alphas[part] = follow_alpha(system.tail, alphas[part])
         elif alpha is None:
             alphas[part] = find_alpha(system.tail, omega.size)
-        qb[part] = system.qb(np.arange(omega.size), alphas[part])
+        qb[part] = system.qb(alphas[part])
     if rates.ndim == 1:
         return SmithWilsonCurve(times, qb[0], alphas[0], ufrs[0])
     return SmithWilsonCurve(times, qb, alphas, ufrs)
@@ -178,11 +195,11 @@ def smith_wilson(
 
 def _for_each_curve(given: ArrayLike, quotes: Floats) -> Floats:
     """One number, or one for each curve; anything else becomes NaN, which is in no range."""
-    with suppress(TypeError, ValueError):
+    try:
         values = np.asarray(given, dtype=float)
-        if values.shape in ((), quotes.shape[:-1]):
-            return values
-    return np.array(np.nan)
+    except (TypeError, ValueError):
+        return np.array(np.nan)
+    return values if values.shape in ((), quotes.shape[:-1]) else np.array(np.nan)
 
 
 def add_va(
