@@ -1,6 +1,6 @@
 """The audit tables, and the list of all tables."""
 
-from nordcurve.store import curve_tables, deduction_tables
+from nordcurve.store import curve_tables, deduction_tables, va_tables
 from nordcurve.store.schema import REFERENCE_DATE, Field, Table
 
 _OPTIONAL_DATE = Field("reference_date", "DATE", "Empty if no day could be told", True)
@@ -78,6 +78,7 @@ TABLES: dict[str, Table] = {
     table.name: table
     for table in (
         *curve_tables.TABLES,
+        *va_tables.TABLES,
         *deduction_tables.TABLES,
         FINDINGS,
         ACCEPTANCES,

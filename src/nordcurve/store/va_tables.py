@@ -1,0 +1,59 @@
+"""The tables of the full VA: what EIOPA's releases say, and each day's model bonds."""
+
+from nordcurve.store.schema import REFERENCE_DATE, Field, Revised, Table
+
+RELEASE_SUBJECT = "portfolios"
+
+_RELEASE = Field("reference_date", "DATE", "The month-end of EIOPA's release")
+_HOLDING = (
+    Field("portfolio", "VARCHAR", "A currency, such as `DKK`, or a country, such as `DK`"),
+    Field("leg", "VARCHAR", "`gov` or `corp`"),
+    Field("issuer", "VARCHAR", "A government's area, or a sector and credit step such as `FIN_0`"),
+    Field("leg_weight", "DOUBLE", "The leg's share of the portfolio"),
+    Field("share", "DOUBLE", "The bond's share of its leg"),
+    Field("duration_years", "DOUBLE", "The bond's duration"),
+)
+
+VA_PORTFOLIOS = Table(
+    "va_portfolios",
+    "EIOPA's reference portfolios, a row a model bond, from each release imported.",
+    (_RELEASE, *_HOLDING),
+    Revised(RELEASE_SUBJECT),
+)
+
+VA_SPREADS = Table(
+    "va_spreads",
+    "The long-term average spreads (LTAS), PD and CoD of the same releases.",
+    (
+        _RELEASE,
+        Field(
+            "kind", "VARCHAR", "`gov_ltas`, `corp_ltas`, `basic_ltas`, `covered_ltas`, `pd`, `cod`"
+        ),
+        Field("name", "VARCHAR", "An area, or a class of bonds such as `EUR.FIN_0`"),
+        Field("values_pct", "DOUBLE[]", "For 1 to 30 years"),
+    ),
+    Revised(RELEASE_SUBJECT),
+)
+
+MODEL_BONDS = Table(
+    "model_bonds",
+    "Every model bond behind a full or anchored VA.",
+    (
+        REFERENCE_DATE,
+        Field("currency", "VARCHAR", "Of the curve"),
+        Field("curve", "VARCHAR", "The curve that has the VA"),
+        Field("quotes_date", "DATE", "The reference date, or the month-end of an anchored VA"),
+        *_HOLDING,
+        Field("input", "VARCHAR", "How its instruments in `quotes` start, such as `IT.GOV`"),
+        Field("held", "BOOLEAN", "Whether the input was held at a fixed spread"),
+        Field("bond_currency", "VARCHAR", "Whose basic curve its spread is over"),
+        Field("market_yield", "DOUBLE", "Annually compounded decimal, after any kappa"),
+        Field("risk_free_rate", "DOUBLE", "The basic rate at its duration"),
+        Field("spread_bp", "DOUBLE", "The one less the other"),
+        Field("ltas_bp", "DOUBLE", "Its long-term average spread"),
+        Field("correction_bp", "DOUBLE", "Its risk correction"),
+    ),
+    Revised("curve", {"currency": "currency", "name": "curve"}),
+)
+
+TABLES = (MODEL_BONDS, VA_PORTFOLIOS, VA_SPREADS)
