@@ -7,6 +7,7 @@ from prefect import flow
 
 from nordcurve.checks.check import Judgement
 from nordcurve.deduction.inbox import Found
+from nordcurve.errors import InputError
 from nordcurve.findings import Finding, errors_in
 from nordcurve.flows.common import FLOW_OPTIONS, ending
 from nordcurve.home import Home
@@ -28,12 +29,16 @@ def deduction_flow(
     implied_spread: bool = False,
     restate: str | None = None,
     options: ReadOptions | None = None,
+    own_yield: bool = False,
 ) -> Any:
-    """Compute and store the factors of one bond list. The settings may also ask for spreads."""
+    """Compute and store the factors of one bond list. A flag overrides the settings' reading."""
     place = Home(home)
     settings = place.settings.deduction
-    if implied_spread:
-        settings = settings.model_copy(update={"implied_spread": True})
+    if implied_spread and own_yield:
+        raise InputError("implied_spread and own_yield", "they are two readings", "Choose one.")
+    if implied_spread or own_yield:
+        flags = {"implied_spread": implied_spread, "own_yield": own_yield}
+        settings = settings.model_copy(update=flags)
     found = Found([load_source(bonds), load_source(volatility)], [])
     return _publish(place, found, place.settings.input.read_options(options), settings, restate)
 

@@ -18,6 +18,11 @@ from nordcurve.store.writer import writing
 DAY = date(2025, 12, 30)
 SAMPLE_BONDS = files("nordcurve.data") / "sample" / "bonds-invented.csv"
 SAMPLE_VOLATILITY = files("nordcurve.data") / "sample" / "volatility-invented.csv"
+FLAGS = {
+    "government": {},
+    "implied_spread": {"implied_spread": True},
+    "own_yield": {"own_yield": True},
+}
 
 # The five examples, two days before their payment date. Rows 5 to 9 are the callables.
 BONDS = """\
@@ -57,8 +62,9 @@ def steps_of(*texts, **settings):
     return calculate(inputs_of(*texts, **settings)).steps.set_index("isin", drop=False)
 
 
-def findings_of(*texts, judge=judge_plainly, **settings):
-    inputs = inputs_of(*texts, **settings)
+def findings_of(*texts, judge=judge_plainly, max_price_gap=100, **settings):
+    """At government rates the examples are far from their prices, which is tested apart."""
+    inputs = inputs_of(*texts, max_price_gap=max_price_gap, **settings)
     found = [finding for item in examine_inputs(inputs) for finding in judge(item).findings]
     examinations = [] if errors_in(found) else examine_results(calculate(inputs))
     return found + [finding for item in examinations for finding in judge(item).findings]

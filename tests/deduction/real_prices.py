@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from nordcurve.deduction.means import by_coupon
-from tests.deduction.lists import SAMPLE_VOLATILITY, steps_of
+from tests.deduction.lists import FLAGS, SAMPLE_VOLATILITY, steps_of
 
 DAY = "2022-09-21"
 # Assumed: par bonds at about that week's Danish government yields, by years to maturity.
@@ -32,17 +32,17 @@ def real_list(cases: Path) -> str:
     return "\n".join(lines)
 
 
-def both_modes(cases: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
+def in_each_reading(cases: Path) -> list[pd.DataFrame]:
     texts = real_list(cases), SAMPLE_VOLATILITY.read_text()
-    return steps_of(*texts), steps_of(*texts, implied_spread=True)
+    return [steps_of(*texts, **flags) for flags in FLAGS.values()]
 
 
 if __name__ == "__main__":
-    plain, implied = both_modes(Path(sys.argv[1]))
-    table = by_coupon(plain).set_index("coupon_pct")
-    table["gap"] = table["model_price"] - table["market_price"]
-    table["spread_bp"] = implied.groupby("coupon_pct")["spread_bp"].mean()
-    table["factor_with_spread"] = by_coupon(implied).set_index("coupon_pct")["factor"]
-    print(table.drop(columns=["reference_date", "rounded_factor"]).round(2).to_string())
-    print((plain["model_price"] - plain["market_price"]).describe().round(2).to_string())
-    print(implied["spread_bp"].describe().round().to_string())
+    readings = in_each_reading(Path(sys.argv[1]))
+    table = by_coupon(readings[0]).set_index("coupon_pct")
+    table["spread_bp"] = readings[0].groupby("coupon_pct")["implied_spread_bp"].mean()
+    table["model_price_own_yield"] = readings[2].groupby("coupon_pct")["model_price"].mean()
+    print(table.drop(columns=["reference_date", "factor", "rounded_factor"]).round(2).to_string())
+    for steps in readings:
+        print((steps["model_price"] - steps["market_price"]).agg(["mean", "min", "max"]).round(2))
+    print(readings[0]["implied_spread_bp"].agg(["min", "max"]).round())

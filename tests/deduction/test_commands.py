@@ -9,7 +9,7 @@ import pytest
 from nordcurve.home import Home
 from nordcurve.rules.calendars import copenhagen_time
 from tests.deduction.examples import EXAMPLES, REAL_DATES
-from tests.deduction.lists import BONDS, DAY, SAMPLE_VOLATILITY, VOLATILITY
+from tests.deduction.lists import BONDS, DAY, FLAGS, SAMPLE_VOLATILITY, VOLATILITY
 from tests.deduction.real_prices import real_list
 from tests.support import run_command
 
@@ -17,6 +17,7 @@ pytestmark = pytest.mark.usefixtures("prefect_server")
 
 # Rounding in a few sums and products near 100.
 ROUNDING = 1e-10
+FAR = "model_price_far_from_market"
 
 
 def deduction(home, *flags, bonds=BONDS, volatility=VOLATILITY):
@@ -52,7 +53,12 @@ def published(first_run, home):
 
 def test_the_examples_match_with_real_dates(first_run):
     home, result = first_run
-    assert (result.code, open_findings(home)) == (0, [])
+    assert (result.code, open_findings(home)) == (0, [FAR])
+    assert "At 3% it is 100.84 against 93.73, a gap of +7.11" in result.err
+    (line,) = (text for text in result.out.splitlines() if "93.73" in text)
+    query = "SELECT factor_government, factor_implied_spread, factor_own_yield"
+    (side_by_side,) = home.store().rows(f"{query} FROM deduction_factors WHERE coupon_pct = 3")
+    assert line.split()[-3:] == [f"{factor:.2f}" for factor in side_by_side]
     expected = {example.coupon_pct: example.factor for example in EXAMPLES}
     assert factors(home) == pytest.approx(expected, abs=REAL_DATES)
     assert result.out.count(f"{factors(home)[3]:.4f}") == 2, "once in each table"
@@ -78,7 +84,7 @@ def test_an_auditor_can_follow_the_stored_steps_back_to_the_files(first_run):
     kept = [(store.root / "inputs" / item["sha256"]).read_text() for item in json.loads(inputs)]
     assert kept == [BONDS, VOLATILITY]
     verdicts = (store.run_path(run_id) / "validations.jsonl").read_text().splitlines()
-    assert [json.loads(verdict)["success"] for verdict in verdicts] == [True] * 5
+    assert [json.loads(verdict)["success"] for verdict in verdicts] == [True] * 5 + [False]
 
 
 def test_the_same_bonds_in_another_layout_change_nothing(published):
@@ -92,8 +98,8 @@ def test_other_input_needs_a_restatement_which_keeps_the_earlier_revision(publis
     before = factors(published)
     refused = deduction(published, "--implied-spread", bonds=BONDS.replace(",78", ",77"))
     assert refused.code == 1
-    assert "implied_spread was False and is True; the price of ONE was 78 and is 77" in refused.err
-    assert (factors(published), open_findings(published)) == (before, ["already_published"])
+    assert "government and is implied_spread; the price of ONE was 78 and is 77" in refused.err
+    assert (factors(published), open_findings(published)) == (before, ["already_published", FAR])
 
     restated = deduction(published, "--implied-spread", "--restate", "with spreads")
     assert (restated.code, open_findings(published)) == (0, [])
@@ -104,6 +110,14 @@ def test_other_input_needs_a_restatement_which_keeps_the_earlier_revision(publis
         counts = f"SELECT count(*) FROM {view} UNION ALL SELECT count(*) FROM {view}_revisions"
         assert sorted(column(published, counts)) == [5, 10]
     assert column(published, "SELECT reason FROM runs WHERE reason NOT NULL") == ["with spreads"]
+
+
+def test_a_flag_overrides_the_reading_of_the_settings_and_two_are_refused(home):
+    home.settings_file.write_text("[deduction]\nimplied_spread = true\n")
+    assert deduction(home, "--own-yield", "--implied-spread").code == 2
+    assert "at own yields" in deduction(home, "--own-yield").out
+    gaps = column(home, "SELECT twin_price - market_price FROM deduction_bonds")
+    assert gaps == pytest.approx([0] * 5, abs=ROUNDING)
 
 
 def test_every_faulty_row_is_named_stored_and_alerted_until_it_is_mended(home, webhook):
@@ -141,7 +155,11 @@ def test_every_faulty_row_is_named_stored_and_alerted_until_it_is_mended(home, w
     }
 
     mended = deduction(home, "--implied-spread", bonds=BONDS.replace(",102\n", ",125\n"))
-    assert (mended.code, len(factors(home)), open_findings(home)) == (0, 5, ["no_implied_spread"])
+    assert (mended.code, len(factors(home)), open_findings(home)) == (
+        0,
+        5,
+        [FAR, "no_implied_spread"],
+    )
     assert "bonds.csv, row 8: no spread within 500 bp" in webhook.messages[1]["message"]
 
 
@@ -151,10 +169,13 @@ def test_an_unreadable_list_is_a_stored_finding(home):
     assert "bonds.csv, row 6, column price" in result.err
 
 
-@pytest.mark.parametrize("flags", [(), ("--implied-spread",)], ids=["plain", "implied spread"])
+@pytest.mark.parametrize("flags", [(), ("--implied-spread",), ("--own-yield",)], ids=str)
 def test_every_real_price_counts_in_both_tables(home, cases, flags):
     texts = {"bonds": real_list(cases), "volatility": SAMPLE_VOLATILITY.read_text()}
-    assert (deduction(home, *flags, **texts).code, open_findings(home)) == (0, [])
+    assert (deduction(home, *flags, **texts).code, open_findings(home)) == (
+        0,
+        [] if flags else [FAR],
+    )
     for view in ("deduction_factors", "deduction_factors_by_term"):
         assert column(home, f"SELECT sum(bond_count) FROM {view}") == [140]
     means = home.store().rows("SELECT coupon_pct, avg(factor) FROM deduction_bonds GROUP BY 1")
@@ -175,7 +196,7 @@ def test_the_quarterly_flow_alerts_until_its_files_are_in_the_inbox(home, webhoo
     later = re.sub(r"\d{4}(?=-)", lambda year: str(int(year[0]) + today.year - DAY.year), BONDS)
     bonds = re.sub(r"(?m)^\d{4}-12-30", str(today), later)
     (home.inbox / "second").write_text(bonds)
-    home.settings_file.write_text("[deduction]\nstrike_pct = 101\n")
+    home.settings_file.write_text("[deduction]\nstrike_pct = 101\nown_yield = true\n")
     assert quarterly_deduction(str(home.path), return_state=True).is_completed()
     stored = home.store().rows("SELECT reference_date, strike_pct FROM deduction_inputs")
     assert (stored, open_findings(home)) == ([(today, 101)], [])
@@ -195,6 +216,11 @@ def test_holdings_get_the_stored_factors(published, cli, flags):
     mine, government = json.loads(result.out)
     assert mine["corrected_duration"] == 10.5 * (1 - factors(published)[3])
     assert mine["rounded_factor"] == 0.45
+    query = "SELECT 10.5 * (1 - COLUMNS('^factor_')) FROM deduction_factors WHERE coupon_pct = 3"
+    (durations,) = published.store().rows(query)
+    assert tuple(mine[f"duration_{name}"] for name in FLAGS) == durations
+    assert mine["duration_range"] == max(durations) - min(durations) > 3
+    assert government["duration_range"] == 0
     assert government["corrected_duration"] == government["duration"]
     assert result.code == 1
     assert "beholdning.csv, row 4: ODD has no factor" in result.err

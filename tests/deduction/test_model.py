@@ -17,7 +17,7 @@ from tests.deduction.lists import (
     steps_of,
     with_column,
 )
-from tests.deduction.real_prices import both_modes, real_list
+from tests.deduction.real_prices import in_each_reading, real_list
 
 # QuantLib solves yields to 1e-12, and no step moves by over 1,000 times its yield.
 QUANTLIB = 1e-9
@@ -112,17 +112,19 @@ def test_the_middle_band_holds_both_its_ends():
 
 
 @pytest.mark.parametrize("implied_spread", [False, True])
-def test_the_sample_and_the_real_prices_raise_no_finding(cases, implied_spread):
+def test_the_sample_and_the_real_prices_raise_no_finding_but_the_price_gap(cases, implied_spread):
     assert findings_of(*SAMPLE, implied_spread=implied_spread) == []
     assert findings_of(real_list(cases), SAMPLE[1], implied_spread=implied_spread) == []
 
 
-def test_the_real_prices_run_in_both_modes(cases):
-    plain, implied = both_modes(cases)
-    assert len(plain) == len(implied) == 140
+def test_the_real_prices_run_in_all_three_readings(cases):
+    plain, implied, own = in_each_reading(cases)
+    assert len(plain) == len(implied) == len(own) == 140
     assert {-0.5, 0} < set(plain["coupon_pct"])
     assert_quantlib_agrees(plain)
     assert_quantlib_agrees(implied)
+    assert_quantlib_agrees(own)
+    assert (own["twin_price"] - own["market_price"]).abs().max() < QUANTLIB
     gaps = plain["model_price"] - plain["market_price"]
     in_the_manual = [10.39, -1.46, 20.25]
     assert [gaps.mean(), gaps.min(), gaps.max()] == pytest.approx(in_the_manual, abs=PRINTED_PRICE)

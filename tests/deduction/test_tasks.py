@@ -30,8 +30,8 @@ def test_a_task_run_twice_gives_equal_results_and_leaves_its_input_unchanged():
 
     bonds = with_column(with_column(BONDS, "duration", FOUR="4.2"), "yield", FOUR="4")
     sources = [Source("bonds.csv", bonds.encode()), Source("volatility.csv", VOLATILITY.encode())]
-    inputs = twice(tasks.read, sources, ReadOptions(), DeductionSettings(implied_spread=True))
+    inputs = twice(tasks.read, sources, ReadOptions(), DeductionSettings())
     judged = twice(tasks.validate, inputs, Judgement())
     judged = twice(tasks.check_factors, twice(tasks.compute, inputs), judged)
     names = [finding.check_name for finding in judged.findings]
-    assert names == ["unread_columns", "duration_differs_from_yield"]
+    assert names == ["unread_columns", "duration_differs_from_yield", "model_price_far_from_market"]

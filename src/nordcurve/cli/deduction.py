@@ -10,6 +10,7 @@ from nordcurve.cli import options as o
 from nordcurve.cli.flow_session import run_flow
 from nordcurve.cli.output import print_rows, say, tell, tell_findings
 from nordcurve.home import Home
+from nordcurve.settings.deduction import READINGS
 
 
 def deduction(
@@ -34,6 +35,9 @@ def deduction(
         bool,
         typer.Option("--implied-spread", help="Discount at the spread that reprices each bond."),
     ] = False,
+    own_yield: Annotated[
+        bool, typer.Option("--own-yield", help="Discount each bond at its own yield.")
+    ] = False,
     restate: o.RestateOption = None,
     home: o.HomeOption = None,
     date_order: o.DateOrderOption = None,
@@ -42,8 +46,12 @@ def deduction(
 ) -> None:
     """Compute and store deduction factors for callable mortgage bonds.
 
+    All three readings are shown. The result is at government rates unless a flag chooses another.
+
     Example: `nordcurve deduction bonds.xlsx --volatility volatility.csv`
     """
+    if implied_spread and own_yield:
+        raise typer.BadParameter("Give --implied-spread or --own-yield, not both.")
     place = Home(home)
     outcome = run_flow(
         place,
@@ -52,6 +60,7 @@ def deduction(
         bonds=str(bonds.resolve()),
         volatility=str(volatility.resolve()),
         implied_spread=implied_spread,
+        own_yield=own_yield,
         restate=restate,
         options=o.reading_flags(date_order, decimal, encoding),
     )
@@ -100,18 +109,23 @@ def holdings(
     """
     from nordcurve.deduction.files import read_holdings
     from nordcurve.deduction.holdings import correct_durations, taken_as_callable
-    from nordcurve.deduction.storage import factor_table
+    from nordcurve.deduction.readings import remarks_on_readings
+    from nordcurve.deduction.storage import factor_table, stored_reading
     from nordcurve.reading import load_source
 
     place = Home(home)
     options = place.settings.input.read_options(o.reading_flags(date_order, decimal, encoding))
     held = read_holdings(load_source(file), options)
-    table = factor_table(place.store(as_of), day, by_term=by_term)
+    store = place.store(as_of)
+    table = factor_table(store, day, by_term=by_term)
     corrected, refused = correct_durations(held, table)
     if corrected:
         headings = list(corrected[0])
         formats = {name: ".4f" for name in headings if "duration" in name or name == "factor"}
         print_rows(headings, (list(row.values()) for row in corrected), form, formats)
+        reading = READINGS[stored_reading(store, table.reference_date)]
+        result = f"corrected_duration is at {reading}; duration_range spans the three readings."
+        tell_findings([], [result, *remarks_on_readings(store, table.reference_date)])
     if untyped := taken_as_callable(held, table):
         tell(
             f"notice: {len(untyped)} holding(s), such as {untyped[0]}, are not on the stored list"
@@ -125,16 +139,13 @@ def holdings(
 
 
 def print_factors(home: Home, reference_date: date | None = None) -> None:
-    """The stored table by coupon, with the model's prices beside the market's."""
-    from nordcurve.deduction.storage import stored_date
+    """The stored table by coupon: the result, the model's prices, and each reading."""
+    from nordcurve.deduction.readings import FACTOR_COLUMNS, remarks_on_readings
+    from nordcurve.deduction.storage import stored_date, stored_reading
 
     store = home.store()
     day = stored_date(store, reference_date)
-    ((implied_spread,),) = store.rows(
-        "SELECT implied_spread FROM deduction_inputs WHERE reference_date = ?", [day]
-    )
-    rates = "with implied spreads" if implied_spread else "at government rates"
-    say(f"Deduction factors by coupon, {day}, {rates}")
+    say(f"Deduction factors by coupon, {day}, at {READINGS[stored_reading(store, day)]}")
     formats = {
         "coupon_pct": "g",
         "bond_count": "d",
@@ -143,10 +154,13 @@ def print_factors(home: Home, reference_date: date | None = None) -> None:
         "market_price": ".2f",
         "model_price": ".2f",
     }
-    query = (
-        f"SELECT {', '.join(formats)} FROM deduction_factors WHERE reference_date = ? ORDER BY 1"
-    )
+    columns = ", ".join([*formats, *FACTOR_COLUMNS])
+    query = f"SELECT {columns} FROM deduction_factors WHERE reference_date = ? ORDER BY 1"
+    formats |= dict.fromkeys(READINGS, ".2f")
     print_rows(list(formats), store.rows(query, [day]), number_formats=formats)
+    say("The last three columns are the factor in each reading.")
+    for remark in remarks_on_readings(store, day):
+        say(remark)
 
 
 def _print_by_term(home: Home, day: date) -> None:

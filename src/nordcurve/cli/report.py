@@ -7,6 +7,7 @@ import typer
 
 from nordcurve.cli import options as o
 from nordcurve.cli.output import say, tell_findings
+from nordcurve.errors import InputError
 from nordcurve.home import Home
 
 PublicOption = Annotated[
@@ -55,16 +56,22 @@ def export(
         bool, typer.Option("--nordic", help="Semicolons and decimal commas in a CSV file.")
     ] = False,
     public: PublicOption = False,
+    factors: Annotated[
+        bool, typer.Option("--factors", help="The deduction factors alone, and no curves.")
+    ] = False,
     as_of: o.AsOfOption = None,
     home: o.HomeOption = None,
 ) -> None:
     """Write published curves to Excel or CSV: the latest day's, unless dates are given.
 
-    With --public, the file has Finanstilsynet's own layout.
+    With --public, the file has Finanstilsynet's own layout. Any other workbook of all
+    curves also holds the deduction factors in force.
 
     Example: `nordcurve export curves.xlsx --from 2026-01-01 --public`
     """
-    from nordcurve.export.exporting import export_curves
+    from nordcurve.deduction.storage import stored_dates
+    from nordcurve.export.exporting import export_curves, export_factors
+    from nordcurve.export.factors import days_between
     from nordcurve.export.marks import PUBLIC_CURRENCY, PUBLIC_CURVE
     from nordcurve.export.selection import select
 
@@ -72,6 +79,8 @@ def export(
     if day and (first or last):
         raise typer.BadParameter("Give --date for one day, or --from and --to for several.")
     o.check_range(first, last)
+    if factors and (public or currency or curve):
+        raise typer.BadParameter("--factors goes without --public, --currency and --curve.")
     if public:
         asked = (currency or PUBLIC_CURRENCY).upper(), curve or PUBLIC_CURVE
         if asked != (PUBLIC_CURRENCY, PUBLIC_CURVE):
@@ -80,9 +89,21 @@ def export(
                 " Leave out --currency and --curve, or --public."
             )
         currency, curve = asked
-    chosen = select(Home(home).store(as_of), day or first, day or last, currency, curve)
-    written = export_curves(file, chosen, public=public, nordic=nordic)
-    say(f"Wrote {file}: {chosen}")
+    store, first, last = Home(home).store(as_of), day or first, day or last
+    try:
+        chosen = None if factors else select(store, first, last, currency, curve)
+    except InputError:
+        # A bank's home may have factors, and no curve.
+        if currency or curve or not stored_dates(store) or store.rows("FROM calibrations LIMIT 1"):
+            raise
+        chosen = None
+    if chosen:
+        written = export_curves(file, chosen, public=public, nordic=nordic)
+        say(f"Wrote {file}: {chosen}")
+    else:
+        days = days_between(store, first, last)
+        written = export_factors(file, store, days, nordic=nordic)
+        say(f"Wrote {file}: the deduction factors of {', '.join(map(str, days))}")
     say("Rows: " + ", ".join(f"{sheet.row_count:,} of {sheet.name}" for sheet in written.sheets))
     tell_findings([], written.notices)
 

@@ -10,11 +10,12 @@ import pandas as pd
 from nordcurve.deduction.inputs import CALLABLE, GOVERNMENT
 from nordcurve.deduction.means import term_bands
 from nordcurve.deduction.model import remaining_terms_years
+from nordcurve.deduction.readings import FACTOR_COLUMNS
 from nordcurve.errors import InputError
 
 Record = Mapping[str, Any]
 
-_NO_DEDUCTION = {"factor": 0.0, "rounded_factor": 0.0}
+_NO_DEDUCTION = dict.fromkeys(("factor", "rounded_factor", *FACTOR_COLUMNS), 0.0)
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,11 @@ def _corrected(bond: Record, table: FactorTable) -> dict[str, Any]:
             )
         factors = dict(table.factors[coupon, band])
 
+    by_reading = {
+        name.replace("factor", "duration"): None if each is None else duration * (1 - each)
+        for name, each in zip(FACTOR_COLUMNS, map(factors.get, FACTOR_COLUMNS), strict=True)
+    }
+    known = [each for each in by_reading.values() if each is not None]
     return {
         "reference_date": day,
         "isin": bond["isin"],
@@ -103,4 +109,6 @@ def _corrected(bond: Record, table: FactorTable) -> dict[str, Any]:
         "corrected_duration": duration * (1 - factors["factor"]),
         "rounded_factor": factors["rounded_factor"],
         "duration_at_rounded_factor": duration * (1 - factors["rounded_factor"]),
+        **by_reading,
+        "duration_range": max(known) - min(known) if known else None,
     }

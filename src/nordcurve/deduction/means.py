@@ -30,6 +30,8 @@ def by_coupon_and_term(steps: pd.DataFrame) -> pd.DataFrame:
 def _means(steps: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     # An empty value makes its mean empty, which the store refuses; it is never passed over.
     groups = steps.groupby(["reference_date", *keys], observed=True, dropna=False)
-    means = groups[["factor", "market_price", "model_price"]].mean(skipna=False)
+    means = groups[["market_price", "model_price", *steps.filter(regex="^factor")]].mean(
+        skipna=False
+    )
     rounded = round_half_away(means["factor"] * _STEPS_IN_A_WHOLE) / _STEPS_IN_A_WHOLE
     return means.assign(rounded_factor=rounded, bond_count=groups.size()).reset_index()

@@ -34,7 +34,7 @@ def bond_factors(
     volatility: VolatilityTable,
     settings: DeductionSettings,
 ) -> pd.DataFrame:
-    """A row for each callable: its input, each step, and its `factor`."""
+    """A row for each callable: its input, the chosen reading's steps, and every factor."""
     payments, steps = _market_figures(bonds, CALLABLE)
     call = Call(settings.strike_pct, settings.exercise_years)
     prices = steps["market_price"].to_numpy()
@@ -43,23 +43,32 @@ def bond_factors(
         payments.term_years, governments["term_years"], governments["own_yield"]
     )
 
-    spreads = np.full(len(steps), np.nan)
-    if settings.implied_spread:
-        limit = settings.max_spread_bp * BP
-        spreads = implied_spreads(payments, government_rates, volatilities, call, prices, limit)
-    rates = government_rates + np.nan_to_num(spreads)
-
-    value = value_callables(payments, rates, volatilities, call)
-    corrected, factors = deduction_factors(value, prices, steps["own_duration"].to_numpy())
+    limit = settings.max_spread_bp * BP
+    spreads = implied_spreads(payments, government_rates, volatilities, call, prices, limit)
+    # A stated yield is rounded, so only that of the price makes B = P. Days from maturity a price
+    # may have none; such a bond has no option, and its factor is 0 at any rate.
+    own_yields = steps["yield_from_price"].to_numpy()
+    rates = {
+        "government": government_rates,
+        "implied_spread": government_rates + np.nan_to_num(spreads),
+        "own_yield": np.where(np.isfinite(own_yields), own_yields, government_rates),
+    }
+    values = {name: value_callables(payments, y, volatilities, call) for name, y in rates.items()}
+    durations, corrected, factors = steps["own_duration"].to_numpy(), {}, {}
+    for name, value in values.items():
+        corrected[name], factors[name] = deduction_factors(value, prices, durations)
+    chosen = settings.reading
     return steps.assign(
         government_rate=government_rates,
-        spread_bp=spreads / BP,
-        discount_rate=rates,
+        spread_bp=spreads / BP if settings.implied_spread else np.nan,
+        discount_rate=rates[chosen],
         volatility=volatilities,
-        **vars(value),
-        model_price=value.model_price,
-        corrected_duration=corrected,
-        factor=factors,
+        **vars(values[chosen]),
+        model_price=values[chosen].model_price,
+        corrected_duration=corrected[chosen],
+        factor=factors[chosen],
+        **{f"factor_{name}": each for name, each in factors.items()},
+        implied_spread_bp=spreads / BP,
     )
 
 

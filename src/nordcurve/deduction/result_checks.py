@@ -22,6 +22,7 @@ def examine_results(factors: Factors) -> list[Examination]:
     return [
         _examine_yields(yields, inputs.settings),
         _examine_factors(steps, inputs.volatility, inputs.settings),
+        _examine_prices(factors.by_coupon, inputs.bonds.file, inputs.settings),
     ]
 
 
@@ -126,3 +127,24 @@ def _examine_factors(
         ),
     ]
     return examination("bond_factors", steps["reference_date"].iloc[0], measured, checks)
+
+
+def _examine_prices(means: pd.DataFrame, file: str, settings: DeductionSettings) -> Examination:
+    """One finding, for the coupon that lies furthest out."""
+    gaps, limit = means["model_price"] - means["market_price"], settings.max_price_gap
+    measured = means.assign(place=file, gap=gaps, largest_price_gap=gaps.abs().nlargest(1))
+    far = check(
+        "model_price_far_from_market",
+        "largest_price_gap",
+        f"the model's price is over {limit:g} points from the market's for "
+        f"{(gaps.abs() > limit).sum()} of {len(gaps)} coupons. At {{coupon_pct:g}}% it is "
+        "{model_price:.2f} against {market_price:.2f}, a gap of {gap:+.2f}; that coupon's factor "
+        "is {factor_government:.2f} at government rates, {factor_implied_spread:.2f} with "
+        "--implied-spread and {factor_own_yield:.2f} with --own-yield",
+        "A factor that is too high understates risk, so choose the reading with care.",
+        "warning",
+        at_most=limit,
+        blank_ok=True,
+    )
+    day = means["reference_date"].iloc[0]
+    return examination("model_prices", day, measured, [far], "coupon_pct")

@@ -14,6 +14,7 @@ from nordcurve.deduction.input_checks import RESULT
 from nordcurve.deduction.inputs import BOND_COLUMNS, CALLABLE, GOVERNMENT
 from nordcurve.errors import InputError
 from nordcurve.findings import Finding, errors_in
+from nordcurve.settings.deduction import reading_of
 from nordcurve.store import deduction_tables as tables
 from nordcurve.store.findings_log import OpenFinding, record_findings
 from nordcurve.store.reader import Store
@@ -25,7 +26,7 @@ Rows = Mapping[str, pd.DataFrame]
 
 # The step that is least sure is the implied spread, which is sought to 1e-9 bp.
 _SAME_STEP = 1e-8
-_SETTINGS = ("strike_pct", "exercise_years", "implied_spread", "max_spread_bp")
+_SETTINGS = ("strike_pct", "exercise_years", "max_spread_bp")
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,6 @@ def rows_of(factors: Factors) -> Rows:
         "volatility_file": volatility.file,
         "bonds_digest": hashlib.sha256(text.encode()).hexdigest(),
     }
-    if not inputs["implied_spread"]:
-        inputs["max_spread_bp"] = None
     return {
         tables.INPUTS.name: pd.DataFrame([inputs]),
         tables.GOVERNMENTS.name: factors.governments,
@@ -71,6 +70,7 @@ def edition_of(rows: Rows) -> Edition:
     points = zip(inputs["volatility_terms_years"], inputs["volatilities_pct"], strict=True)
     data = {f"the volatility at {years:g} years": pct for years, pct in points}
     terms = {name: inputs[name] for name in _SETTINGS if pd.notna(inputs[name])}
+    terms["the reading"] = reading_of(inputs)
     for table, kind in ((tables.GOVERNMENTS, GOVERNMENT), (tables.BONDS, CALLABLE)):
         for bond in rows[table.name].to_dict("records"):
             data[bond["isin"]] = kind
@@ -100,11 +100,15 @@ def store_factors(
     findings, was_stored = list(judged.findings), False
     if day and factors and not errors_in(findings):
         rows, old = rows_of(factors), stored_edition(run.store, day)
-        revision = compare(day, {RESULT: old} if old else {}, {RESULT: edition_of(rows)}, restate)
+        new = edition_of(rows)
+        revision = compare(day, {RESULT: old} if old else {}, {RESULT: new}, restate)
         findings += [revision.refusal] if revision.refusal else []
-        if old and revision.replaced:
+        was_stored = bool(revision.added)
+        # A restatement also adds the other readings to factors that were stored with one.
+        if old and (revision.replaced or (restate and new.numbers().keys() > old.numbers().keys())):
             retire(run, tables.SUBJECT, day, old)
-        if was_stored := bool(revision.added or revision.replaced):
+            was_stored = True
+        if was_stored:
             for table in tables.TABLES:
                 run.add(table.name, rows[table.name][[field.name for field in table.own_fields]])
 
@@ -115,8 +119,8 @@ def store_factors(
     # A warning belongs to the factors that it came with; one about the inbox has no date.
     current = [f for f in findings if was_stored or f.severity == "error" or not f.reference_date]
     run.keep_validations(judged.validations)
-    new = record_findings(run, current, was_examined)
-    return Outcome(day, findings, new, run.id if was_stored else None)
+    recorded = record_findings(run, current, was_examined)
+    return Outcome(day, findings, recorded, run.id if was_stored else None)
 
 
 def stored_dates(store: Store) -> list[date]:
@@ -133,6 +137,10 @@ def stored_date(store: Store, day: date | None) -> date:
         remedy = f"Give a date that has some, such as {', '.join(map(str, days[-4:]))}."
         raise InputError(str(store.root), f"no deduction factors are stored for {day}", remedy)
     return day or days[-1]
+
+
+def stored_reading(store: Store, day: date) -> str:
+    return reading_of(store.records("FROM deduction_inputs WHERE reference_date = ?", [day])[0])
 
 
 def factor_table(store: Store, day: date | None, *, by_term: bool) -> FactorTable:

@@ -1,12 +1,17 @@
 """An export: which sheets go into which kind of file."""
 
+from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from nordcurve.export import sheets
+from nordcurve.export import factors, sheets
 from nordcurve.export.csv_file import write_csv
 from nordcurve.export.selection import Selection
 from nordcurve.export.workbook import EXCEL_ROWS, write_workbook
+from nordcurve.store.reader import Store
+
+_NOT_FOR_A_WORKBOOK = "--nordic changes CSV files only: a workbook follows Excel's own locale."
+_PRIVATE = "Not for publication: it may hold basic curves, the VA and vendors' quotes"
 
 
 class Written(NamedTuple):
@@ -25,16 +30,33 @@ def export_curves(path: Path, chosen: Selection, *, public: bool, nordic: bool) 
         return Written([sheet], notices)
     book = []
     if chosen.public_curves:
-        curves, factors = sheets.published_curve_sheet(chosen), sheets.factor_sheet(chosen)
-        book += [curves, factors]
-        if without := curves.row_count - factors.row_count:
+        curves, ft = sheets.published_curve_sheet(chosen), sheets.factor_sheet(chosen)
+        book += [curves, ft]
+        if without := curves.row_count - ft.row_count:
             notices.append(
-                f"{factors.name} has no row for {without:,} day(s), whose VA used no FT factor."
+                f"{ft.name} has no row for {without:,} day(s), whose VA used no FT factor."
             )
     if not public:
         book += [sheets.curve_sheet(chosen), *sheets.evidence_sheets(chosen)]
-        book.append(sheets.about_sheet(chosen, book))
+        store, is_whole = chosen.store, not (chosen.currency or chosen.curve)
+        if is_whole and (days := factors.days_in_force(store, chosen.first, chosen.last)):
+            book += factors.factor_sheets(store, days)
+            notices += factors.factor_notices(store, days)
+        book.append(sheets.about_sheet(store, [str(chosen), _PRIVATE, *notices], book))
     write_workbook(path, book)
     if nordic:
-        notices.append("--nordic changes CSV files only: a workbook follows Excel's own locale.")
+        notices.append(_NOT_FOR_A_WORKBOOK)
     return Written(book, notices)
+
+
+def export_factors(path: Path, store: Store, days: list[date], *, nordic: bool) -> Written:
+    notices = factors.factor_notices(store, days)
+    if path.suffix.lower() == ".csv":
+        sheet = factors.printed_sheet(store, days)
+        write_csv(path, sheet, nordic=nordic)
+        return Written([sheet], [*notices, "Each bond's steps are in an .xlsx export."])
+    book = factors.factor_sheets(store, days)
+    title = f"Deduction factors of {', '.join(map(str, days))}"
+    book.append(sheets.about_sheet(store, [title, *notices], book))
+    write_workbook(path, book)
+    return Written(book, notices + [_NOT_FOR_A_WORKBOOK] * nordic)

@@ -30,6 +30,8 @@ class Sheet:
     headings: Sequence[str]
     rows: Iterable[Sequence[Any]]
     row_count: int
+    # For a sheet that is not one of the views.
+    meaning: str = ""
 
 
 def published_curve_sheet(chosen: Selection) -> Sheet:
@@ -47,7 +49,8 @@ def published_curve_sheet(chosen: Selection) -> Sheet:
     if any(remarks.values()):
         headings.append(REMARK_HEADING)
     rows = [[day, *rates[day], text or None][: len(headings)] for day, text in remarks.items()]
-    return Sheet(ft.CURVE_SHEET, headings, rows, len(rows))
+    meaning = "DKK with VA: annually compounded zero rates, percent"
+    return Sheet(ft.CURVE_SHEET, headings, rows, len(rows), meaning)
 
 
 def factor_sheet(chosen: Selection) -> Sheet:
@@ -61,7 +64,7 @@ def factor_sheet(chosen: Selection) -> Sheet:
 
 def curve_sheet(chosen: Selection) -> Sheet:
     """The view `curves`. Each row carries its curve's marks, so that no filter can lose them."""
-    return _queried(
+    return queried(
         chosen.store,
         "curves",
         "SELECT p.*, c.provisional, c.quotes_date, c.restatement_reason"
@@ -87,26 +90,24 @@ def evidence_sheets(chosen: Selection) -> list[Sheet]:
         f" UNION SELECT run_id FROM calibrations WHERE {CHOSEN})"
     )
     return [
-        _queried(store, "va", f"FROM va WHERE {CHOSEN}", by_curve, chosen.key),
-        _queried(store, "calibrations", calibrations, by_curve, chosen.key),
-        _queried(store, "quotes", quotes, "reference_date, file, row, instrument", chosen.days),
-        _queried(store, "findings", findings, "reference_date, severity, run_id", chosen.days),
-        _queried(store, "runs", runs, "run_id", chosen.key),
+        queried(store, "va", f"FROM va WHERE {CHOSEN}", by_curve, chosen.key),
+        queried(store, "calibrations", calibrations, by_curve, chosen.key),
+        queried(store, "quotes", quotes, "reference_date, file, row, instrument", chosen.days),
+        queried(store, "findings", findings, "reference_date, severity, run_id", chosen.days),
+        queried(store, "runs", runs, "run_id", chosen.key),
     ]
 
 
-def about_sheet(chosen: Selection, sheets: Sequence[Sheet]) -> Sheet:
+def about_sheet(store: Store, statements: Sequence[str], sheets: Sequence[Sheet]) -> Sheet:
     """What the workbook holds, and the meaning and unit of each column."""
-    last_run = chosen.store.rows("SELECT max(run_id) FROM runs")[0][0]
+    last_run = store.rows("SELECT max(run_id) FROM runs")[0][0]
+    written = f"Written by nordcurve {code_version()} from the store after run {last_run}"
     rows: list[list[str | None]] = [
-        ["All", None, str(chosen)],
-        ["All", None, f"Written by nordcurve {code_version()} from the store after run {last_run}"],
-        ["All", None, "Not for publication: it may hold basic curves, the VA and vendors' quotes"],
-        *(["All", None, notice] for notice in chosen.notices),
+        ["All", None, text] for text in (statements[0], written, *statements[1:])
     ]
     for sheet in sheets:
-        if sheet.name == ft.CURVE_SHEET:
-            rows.append([sheet.name, None, "DKK with VA: annually compounded zero rates, percent"])
+        if sheet.meaning:
+            rows.append([sheet.name, None, sheet.meaning])
         elif sheet.name in TABLES:
             fields = (*TABLES["calibrations"].fields, *TABLES[sheet.name].fields)
             meanings = _ADDED_COLUMNS | {field.name: field.description for field in fields}
@@ -114,7 +115,7 @@ def about_sheet(chosen: Selection, sheets: Sequence[Sheet]) -> Sheet:
     return Sheet("about", ["sheet", "column", "meaning"], rows, len(rows))
 
 
-def _queried(store: Store, name: str, query: str, order: str, parameters: Sequence[Any]) -> Sheet:
+def queried(store: Store, name: str, query: str, order: str, parameters: Sequence[Any]) -> Sheet:
     """The rows are fetched as they are written."""
 
     def rows() -> Iterator[tuple[Any, ...]]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from nordcurve.deduction.readings import remarks_on_readings
 from nordcurve.errors import InputError
 from nordcurve.export.marks import MARKED_CALIBRATIONS, caveats
 from nordcurve.findings import affected_names
@@ -62,6 +63,7 @@ class Deduction:
     by_term: list[Record]
     restatement_reason: str | None
     checks_with_findings: list[str]
+    remarks: list[str]
 
 
 @dataclass(frozen=True)
@@ -226,7 +228,9 @@ def _deduction(store: Store, day: date) -> Deduction | None:
         and (finding["is_open"] or finding["acceptance_reason"])
     }
     reason = reasons[0][0] if reasons else None
-    return Deduction(found[0], by_coupon, by_term, reason, sorted(checks))
+    return Deduction(
+        found[0], by_coupon, by_term, reason, sorted(checks), remarks_on_readings(store, *its_day)
+    )
 
 
 def _runs(store: Store, day: date, others: list[str]) -> list[Record]:

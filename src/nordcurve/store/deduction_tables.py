@@ -23,12 +23,18 @@ _BOND = (
     Field("duration", "DOUBLE", "The duration, if the list states one", True),
     Field("own_duration", "DOUBLE", "Stated, or else at its own yield", True),
 )
+_READINGS = (
+    Field("factor_government", "DOUBLE", "The factor at government rates", True),
+    Field("factor_implied_spread", "DOUBLE", "The factor with implied spreads", True),
+    Field("factor_own_yield", "DOUBLE", "The factor at the bonds' own yields", True),
+)
 _MEANS = (
     Field("factor", "DOUBLE", "Plain mean of the bonds' factors, from 0 to 1"),
     Field("rounded_factor", "DOUBLE", "To the nearest 0.05, as Finanstilsynet printed it"),
     Field("bond_count", "INTEGER", "Bonds in the mean"),
     Field("market_price", "DOUBLE", "Their mean price, with accrued interest"),
     Field("model_price", "DOUBLE", "Their mean B - C"),
+    *_READINGS,
 )
 
 FACTORS = Table(
@@ -52,7 +58,7 @@ BONDS = Table(
         *_BOND,
         Field("government_rate", "DOUBLE", "The term structure at its term, a decimal"),
         Field("spread_bp", "DOUBLE", "Implied spread; empty if not asked for, or not found", True),
-        Field("discount_rate", "DOUBLE", "y: the government rate and any spread, a decimal"),
+        Field("discount_rate", "DOUBLE", "y, in the chosen reading; a decimal"),
         Field("volatility", "DOUBLE", "Annual price volatility at its term, a decimal"),
         Field("has_option", "BOOLEAN", "False if it matures by the exercise time"),
         Field("twin_price", "DOUBLE", "B: its payments at y, were it not callable"),
@@ -67,6 +73,8 @@ BONDS = Table(
         Field("price_sensitivity", "DOUBLE", "Minus the derivative of B - C in y"),
         Field("corrected_duration", "DOUBLE", "That, over P"),
         Field("factor", "DOUBLE", "1 - corrected over own duration, held within 0 and 1"),
+        *_READINGS,
+        Field("implied_spread_bp", "DOUBLE", "That of `factor_implied_spread`, if found", True),
     ),
     _BY_DATE,
 )
@@ -87,6 +95,7 @@ INPUTS = Table(
         Field("exercise_years", "DOUBLE", "When they may"),
         Field("implied_spread", "BOOLEAN", "Whether y includes each bond's implied spread"),
         Field("max_spread_bp", "DOUBLE", "How far that spread was sought, if it was", True),
+        Field("own_yield", "BOOLEAN", "Whether y is the yield of each bond's price", True),
         Field("volatility_terms_years", "DOUBLE[]", "The terms of the volatility table"),
         Field("volatilities_pct", "DOUBLE[]", "Its volatilities"),
         Field("bonds_file", "VARCHAR", "The file's name; `runs` has its hash"),
