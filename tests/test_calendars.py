@@ -3,7 +3,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from nordcurve.eiopa.release import in_force_from
+from nordcurve.parameters.in_force import in_force_from
 from nordcurve.rules.calendars import days_between, is_banking_day, last_banking_day_of_month
 
 
@@ -18,4 +18,6 @@ def test_the_calendars_are_the_central_banks(cases, calendar):
 
 def test_month_ends_and_release_days_skip_danish_holidays():
     assert last_banking_day_of_month(date(2025, 12, 3)) == date(2025, 12, 30)
-    assert in_force_from(date(2026, 3, 31)) == date(2026, 4, 10)
+    assert in_force_from(date(2026, 3, 31)) == date(2026, 4, 8)
+    assert in_force_from(date(2021, 11, 30)) == date(2021, 12, 7)
+    assert in_force_from(date(2021, 12, 31)) == date(2022, 1, 5)

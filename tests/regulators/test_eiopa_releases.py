@@ -65,8 +65,8 @@ def test_all_six_import_and_agree_with_the_second_implementation(cases, releases
 def test_a_release_waits_for_its_day_and_brings_no_old_ufr(releases, home, cli):
     import_files(home, releases / "EIOPA_RFR_20251231.zip")
     book = ParameterBook.of(home.store())
-    assert book.on(date(2026, 1, 7), "DKK", "cra_bp") is None
-    assert book.on(date(2026, 1, 8), "DKK", "eiopa_va_bp").value == 18
+    assert book.on(date(2026, 1, 5), "DKK", "cra_bp") is None
+    assert book.on(date(2026, 1, 6), "DKK", "eiopa_va_bp").value == 18
     assert book.on(date(2026, 1, 8), "DKK", "ufr_pct").applies_from == date(2026, 1, 1)
     assert "nothing changed" in cli("import", releases / "EIOPA_RFR_20251231.zip").out
 

@@ -1,24 +1,14 @@
-"""EIOPA's area codes, and their currencies."""
+"""EIOPA's area codes, and their currencies, as data/markets.toml lists them."""
 
 from datetime import date
+from functools import cache
+from typing import Any
 
-# The areas whose parameters are imported, by currency.
+from nordcurve.rules.markets import data_file, markets
+
 NORDIC = {"DKK": "DK", "EUR": "EUR", "SEK": "SE", "NOK": "NO"}
 
 _SPELLINGS = {"EU": "EUR", "GB": "UK"}
-_EURO = "EUR AT BE CY DE EE ES FI FR GR IE IT LT LU LV MT NL PT SI SK"
-_JOINED_EURO = {"HR": date(2023, 1, 1), "BG": date(2026, 1, 1)}
-# Each of these starts with its area's code.
-_OWN = (
-    "AUD BGN BRL CAD CHF CLP CNY COP CZK DKK HKD HRK HUF INR ISK JPY KRW MXN MYR NOK NZD PLN RON"
-    " RUB SEK SGD THB TRY TWD USD ZAR"
-)
-_CURRENCIES = {
-    **dict.fromkeys(_EURO.split(), "EUR"),
-    **{currency[:2]: currency for currency in _OWN.split()},
-    "UK": "GBP",
-    "LI": "CHF",
-}
 
 
 def area_code(text: str) -> str:
@@ -28,4 +18,18 @@ def area_code(text: str) -> str:
 
 
 def currency_of(code: str, day: date) -> str | None:
-    return "EUR" if day >= _JOINED_EURO.get(code, date.max) else _CURRENCIES.get(code)
+    for currency, members in _members().items():
+        if code in members["areas"] and day >= members.get("joined", {}).get(code, date.min):
+            return currency
+    return next((market.currency for market in markets().values() if market.area == code), None)
+
+
+def areas_of(currency: str, day: date) -> list[str]:
+    """The currency's own area first, and then the countries that share it."""
+    codes = [markets()[currency].area, *_members().get(currency, {}).get("areas", ())]
+    return [code for code in codes if currency_of(code, day) == currency]
+
+
+@cache
+def _members() -> dict[str, Any]:
+    return dict(data_file("markets.toml")["members"])

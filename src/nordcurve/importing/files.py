@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
-from nordcurve.eiopa.release import Release, in_force_from, is_release_file, releases_in
+from nordcurve.eiopa.release import Release, is_release_file, releases_in
 from nordcurve.errors import InputError
 from nordcurve.home import Home
 from nordcurve.importing.remarks import about_published_days, likely_mistakes
-from nordcurve.parameters.book import ParameterRow, entries_of, slot, stored_entries
+from nordcurve.parameters.entries import ParameterRow, StoredEntries, entries_of, slot
 from nordcurve.parameters.finanstilsynet import FACTOR_HEADING, read_factor_history
 from nordcurve.parameters.from_release import release_parameters
+from nordcurve.parameters.in_force import in_force_from
 from nordcurve.parameters.typed import read_parameter_table
 from nordcurve.reading import ReadOptions, Source, header_of, normalise_heading
 from nordcurve.store.writer import writing
@@ -49,7 +50,7 @@ def import_parameters(
         run.sources, run.request = list(sources), {"valid_from": valid_from}
         # Otherwise an inbox file would be taken again later, and undo a correction.
         run.always_kept = from_inbox
-        stored = stored_entries(run.store)
+        stored = StoredEntries(run.store).all()
         known = {slot(entry): (entry.valid_from, entry.value) for entry in stored}
         given: dict[object, tuple[str, object]] = {}
         added: list[ParameterRow] = []
@@ -77,7 +78,7 @@ def withdraw_parameters(home: Home, sources: Sequence[Source], options: ReadOpti
     rows = [row for source in sources for row in read_parameter_table(source, options)]
     with writing(home.store_path, "import") as run:
         run.sources, run.request = list(sources), {"withdraw": True}
-        known = set(map(slot, stored_entries(run.store)))
+        known = set(map(slot, StoredEntries(run.store).all()))
         for entry in entries_of(rows):
             if slot(entry) not in known:
                 cause = f"no {entry.currency} {entry.parameter} is imported from {entry.valid_from}"

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from nordcurve.parameters.book import Entry, ParameterBook, ParameterRow, entries_of, slot
+from nordcurve.parameters.book import ParameterBook
+from nordcurve.parameters.entries import Entry, ParameterRow, entries_of, slot
 from nordcurve.store.reader import Store
 
 # The CRA's floor, and its usual value for the euro.

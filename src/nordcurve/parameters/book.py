@@ -1,141 +1,133 @@
 """Which value of a parameter is in force on a day. Nothing is used before it was known."""
 
-from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
-from functools import cache
-from typing import Any, NamedTuple
+from itertools import pairwise
 
-from nordcurve.rules.markets import data_file, markets
+from nordcurve.parameters import definitions
+from nordcurve.parameters.built_in import built_in, last_year_known
+from nordcurve.parameters.entries import Entry, ParameterRow, StoredEntries
+from nordcurve.parameters.in_force import day_of_factor_change, in_force_from
+from nordcurve.parameters.timeline import Timeline, derived
+from nordcurve.rules.markets import main_currency
 from nordcurve.settings import Settings
 from nordcurve.store.reader import Store
 
-BUILT_IN = "built in"
+__all__ = ["Entry", "ParameterBook", "ParameterRow"]
 
-
-class ParameterRow(NamedTuple):
-    """A row of the table `parameters`."""
-
-    valid_from: date
-    currency: str
-    parameter: str
-    key: float | None
-    value: float
-    release_date: date | None
-    file: str
-
-
-@dataclass(frozen=True)
-class Entry:
-    """One setting of a parameter. A keyed one has a value by maturity."""
-
-    currency: str
-    parameter: str
-    valid_from: date
-    value: Any
-    origin: str
-    release_date: date | None = None
-
-    @property
-    def applies_from(self) -> date:
-        """A release's UFR belongs to the release's own year, whenever it becomes known."""
-        if self.release_date and self.parameter == "ufr_pct":
-            return date(self.release_date.year, 1, 1)
-        return self.valid_from
-
-    @property
-    def is_typed(self) -> bool:
-        return self.origin != BUILT_IN and self.release_date is None
-
-    def precedence(self) -> tuple[date, bool, bool, date]:
-        """The latest wins; on one date, a typed value beats a release, which beats a built-in."""
-        since = self.release_date or date.min
-        return self.applies_from, self.is_typed, self.origin != BUILT_IN, since
+# Every release has this currency.
+_ALWAYS_RELEASED = "EUR"
 
 
 class ParameterBook:
-    """The built-in rules, under the imported entries. Of equal entries, the later one wins."""
+    """The built-in rules, under the stored entries, under any others that are given."""
 
-    def __init__(self, imported: Iterable[Entry] = ()) -> None:
-        self._starts: dict[tuple[str, str], list[date]] = defaultdict(list)
-        self._winners: dict[tuple[str, str], list[Entry]] = defaultdict(list)
-        newest: dict[tuple[str, str], date] = {}
-        for entry in sorted([*_built_in(), *imported], key=lambda entry: entry.valid_from):
-            key = entry.currency, entry.parameter
-            # A release never replaces that of a later month, whatever date it was given.
-            if entry.release_date:
-                if entry.release_date < newest.get(key, date.min):
-                    continue
-                newest[key] = entry.release_date
-            winners = self._winners[key]
-            if not winners or entry.precedence() >= winners[-1].precedence():
-                winners.append(entry)
-                self._starts[key].append(entry.valid_from)
+    def __init__(
+        self,
+        imported: Iterable[Entry] = (),
+        settings: Settings | None = None,
+        stored: StoredEntries | None = None,
+    ) -> None:
+        self._stored = stored
+        self._given: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+        for entry in imported:
+            self._given[entry.currency, entry.parameter].append(entry)
+        self._pinned_tenors = settings.denmark.tenors if settings else "in_force"
+        self._timelines: dict[tuple[str, str], Timeline] = {}
+        self._release_days: dict[date, date] = {}
 
     @classmethod
     def of(cls, store: Store, settings: Settings | None = None) -> "ParameterBook":
-        return cls(stored_entries(store))
+        return cls((), settings, StoredEntries(store))
 
     def on(self, day: date, currency: str, parameter: str) -> Entry | None:
-        position = bisect_right(self._starts.get((currency, parameter), ()), day)
-        return self._winners[currency, parameter][position - 1] if position else None
+        timeline = self._timelines.get((currency, parameter))
+        return (timeline or self._timeline(currency, parameter)).on(day)
 
     def first(self, currency: str, parameter: str) -> date | None:
         """The first day that has a value."""
-        return next(iter(self._starts.get((currency, parameter), ())), None)
+        return next(iter(self._timeline(currency, parameter).starts), None)
 
+    def release_day(self, release_date: date) -> date:
+        """When a release comes into force: as stored, else by the FT factor, else by the rule."""
+        if release_date not in self._release_days:
+            cras = self._imported(_ALWAYS_RELEASED, "cra_bp")
+            factors = self._timeline(main_currency(), "ft_factor_bp")
+            self._release_days[release_date] = (
+                next((cra.valid_from for cra in cras if cra.release_date == release_date), None)
+                or day_of_factor_change(release_date, factors)
+                or in_force_from(release_date)
+            )
+        return self._release_days[release_date]
 
-def entries_of(rows: Iterable[ParameterRow]) -> list[Entry]:
-    """One import's rows as entries. The keyed rows of a date and file make up one."""
-    entries: dict[tuple[Any, ...], Entry] = {}
-    for day, currency, name, key, value, release_date, file in rows:
-        origin = f"EIOPA's release for {release_date:%Y-%m}" if release_date else f"file {file}"
-        entry = Entry(currency, name, day, value if key is None else {}, origin, release_date)
-        if key is None:
-            entries[day, currency, name, origin] = entry
-        else:
-            entries.setdefault((day, currency, name, origin), entry).value[key] = value
-    return list(entries.values())
+    def eiopas_tenors(self, currency: str) -> Timeline:
+        """`liquid_tenor` as it would be if no supervisor had its own."""
+        coupons = (e for e in self._timeline(currency, "coupon_frequency").entries if e)
+        recast = {b.applies_from for a, b in pairwise(coupons) if a.value != b.value}
+        dated, shown = (
+            self._entries(currency, "liquid_tenor"),
+            self._imported(currency, "eiopa_tenor"),
+        )
+        return definitions.eiopas_tenors(dated, shown, recast)
 
+    def years_unconfirmed(self, day: date, currency: str) -> int:
+        """How many Januaries have passed since the tenors in force were known to hold."""
+        tenors = self.on(day, currency, "liquid_tenor")
+        if tenors is None or (self._pinned_tenors == "finanstilsynet" and self._has_own(currency)):
+            return 0
+        known = tenors.applies_from.year
+        if day.year > known:
+            # Where there is a built-in history, it has the changes of every January.
+            history = built_in(currency, "liquid_tenor")
+            if not tenors.shown_on or any(entry.valid_from <= day for entry in history):
+                known = max(known, last_year_known())
+        return max(0, day.year - known)
 
-def stored_entries(store: Store) -> list[Entry]:
-    """What was imported, in order. Importing a release or a typed date again replaces it."""
-    by_run: dict[str, list[ParameterRow]] = defaultdict(list)
-    columns = ", ".join(f'"{name}"' for name in ParameterRow._fields)
-    for run_id, *row in store.rows(f"SELECT run_id, {columns} FROM parameters ORDER BY ALL"):
-        by_run[run_id].append(ParameterRow(*row))
-    latest = {slot(entry): entry for rows in by_run.values() for entry in entries_of(rows)}
-    return [entry for entry in latest.values() if entry.value is not None]
+    def _has_own(self, currency: str) -> bool:
+        return bool(self._timeline(currency, "supervisor_tenor").starts)
 
+    def _imported(self, currency: str, parameter: str) -> list[Entry]:
+        stored = self._stored.of(currency, parameter) if self._stored else []
+        return stored + self._given.get((currency, parameter), [])
 
-def slot(entry: Entry) -> tuple[str, str, bool, date]:
-    return entry.currency, entry.parameter, entry.is_typed, entry.release_date or entry.valid_from
+    def _entries(self, currency: str, parameter: str) -> list[Entry]:
+        return built_in(currency, parameter) + self._imported(currency, parameter)
 
+    def _timeline(self, currency: str, parameter: str) -> Timeline:
+        if (currency, parameter) not in self._timelines:
+            self._timelines[currency, parameter] = self._resolved(currency, parameter)
+        return self._timelines[currency, parameter]
 
-@cache
-def _built_in() -> tuple[Entry, ...]:
-    rules = data_file("rules.toml")
-    return tuple(
-        Entry(currency, rule["parameter"], day, _rule_value(value), BUILT_IN)
-        for rule in rules["rule"]
-        for currency in rule.get("currencies", markets())
-        for day, value in _dated_values(rule)
-    )
+    def _resolved(self, currency: str, parameter: str) -> Timeline:
+        if parameter == "liquid_tenor":
+            return self._tenors(currency)
+        entries = self._entries(currency, parameter)
+        own = Timeline(
+            map(definitions.as_shown, entries) if parameter in definitions.TERMS else entries
+        )
+        if parameter == "cra_bp" and currency != _ALWAYS_RELEASED:
+            releases = (e for e in self._imported(_ALWAYS_RELEASED, parameter) if e.release_date)
+            return derived(definitions.unless_discontinued, own, Timeline(releases))
+        if parameter == "uses_ois":
+            others = (self._timeline(currency, n) for n in ("cra_bp", "convergence_point_years"))
+            return derived(definitions.swaps_if_typed_so, own, *others)
+        if parameter == "first_smoothing_point_years":
+            tenors = self._timeline(currency, "liquid_tenor")
+            return derived(definitions.point_or_last_tenor, own, tenors)
+        return own
 
-
-def _dated_values(rule: dict[str, Any]) -> Iterator[tuple[date, Any]]:
-    if "always" in rule:
-        yield date.min, rule["always"]
-    for day, value in rule.get("from", {}).items():
-        yield date.fromisoformat(day), value
-
-
-def _rule_value(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {float(key): float(number) for key, number in value.items()}
-    if isinstance(value, str):
-        spans = [[int(end) for end in span.split("-")] for span in value.split()]
-        return {float(year): 1.0 for span in spans for year in range(span[0], span[-1] + 1)}
-    return float(value)
+    def _tenors(self, currency: str) -> Timeline:
+        if self._pinned_tenors == "eiopa" or not self._has_own(currency):
+            return self.eiopas_tenors(currency)
+        own = self._timeline(currency, "supervisor_tenor")
+        if self._pinned_tenors == "finanstilsynet":
+            return derived(lambda entry: replace(entry, parameter="liquid_tenor"), own)
+        return derived(
+            definitions.supervisors_or_eiopas,
+            self.eiopas_tenors(currency),
+            self._timeline(currency, "uses_supervisor_tenors"),
+            own,
+            Timeline(self._imported(currency, "liquid_tenor")),
+        )

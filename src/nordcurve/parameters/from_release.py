@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 from datetime import date
 
-from nordcurve.eiopa.areas import NORDIC
+from nordcurve.eiopa.areas import currency_of
 from nordcurve.eiopa.release import Grid, Release, is_number, label
 from nordcurve.eiopa.term_structures import published_curves, recovered_quotes
 from nordcurve.errors import InputError
 from nordcurve.parameters.book import ParameterBook, ParameterRow
 from nordcurve.parameters.typed import check_row
+from nordcurve.rules.markets import markets
 
 # Currency, parameter, key and value.
 Value = tuple[str, str, float | None, float]
 _MATURITIES = range(1, 31)
+_NEEDED_AREAS = "DK", "EUR", "SE", "NO"
 
 
 def release_parameters(release: Release, valid_from: date) -> list[ParameterRow]:
@@ -33,17 +35,25 @@ def release_parameters(release: Release, valid_from: date) -> list[ParameterRow]
 
 
 def _curve_values(release: Release) -> Iterator[Value]:
-    published, rules = published_curves(release), ParameterBook()
-    if missing := [code for code in NORDIC.values() if code not in published]:
+    day, published, rules = release.reference_date, published_curves(release), ParameterBook()
+    if missing := [code for code in _NEEDED_AREAS if code not in published]:
         raise InputError(str(release), f"it has no curve for {missing[0]}", "Download it again.")
-    curves = {code: published[code] for code in NORDIC.values()}
-    quotes = recovered_quotes(release, curves) if "Qb_SW" in release.workbooks else {}
-    for currency, code in NORDIC.items():
-        curve = curves[code]
-        # EIOPA's CRA for Denmark includes the currency adjustment.
-        adjustment = rules.on(release.reference_date, currency, "currency_adjustment_bp")
+    curves = {
+        currency: (market.area, published[market.area])
+        for currency, market in markets().items()
+        if market.area in published and currency_of(market.area, day) == currency
+    }
+    has_qb = "Qb_SW" in release.workbooks
+    quotes = recovered_quotes(release, dict(curves.values())) if has_qb else {}
+    for currency, (code, curve) in curves.items():
+        # EIOPA's CRA for a pegged currency includes the currency adjustment.
+        adjustment = rules.on(day, currency, "currency_adjustment_bp")
         yield currency, "cra_bp", None, curve.deduction_bp - (adjustment.value if adjustment else 0)
         yield currency, "ufr_pct", None, curve.ufr_pct
+        yield currency, "coupon_frequency", None, curve.frequency
+        # The identifier above the column is no guide: its spellings vary.
+        yield currency, "uses_ois", None, float(curve.frequency > 0 and curve.deduction_bp == 0)
+        yield currency, "convergence_point_years", None, curve.convergence_point_years
         if curve.va_bp is not None:
             yield currency, "eiopa_va_bp", None, curve.va_bp
         for tenor in quotes[code][0] if quotes else ():

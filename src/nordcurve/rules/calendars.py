@@ -5,7 +5,28 @@ from functools import cache
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-CalendarName = Literal["Denmark", "Sweden", "Norway", "TARGET", "WeekendsOnly"]
+# As QuantLib names them.
+CalendarName = Literal[
+    "Denmark",
+    "Sweden",
+    "Norway",
+    "TARGET",
+    "WeekendsOnly",
+    "Australia",
+    "Canada",
+    "China",
+    "CzechRepublic",
+    "HongKong",
+    "Hungary",
+    "Iceland",
+    "Japan",
+    "Poland",
+    "Romania",
+    "Switzerland",
+    "Taiwan",
+    "UnitedKingdom",
+    "UnitedStates",
+]
 
 COPENHAGEN = ZoneInfo("Europe/Copenhagen")
 # The years that QuantLib's dates span, with a margin for stepping to a banking day.
@@ -19,7 +40,8 @@ def _holidays(calendar: CalendarName, year: int) -> frozenset[date]:
 
     if not FIRST_YEAR <= year <= LAST_YEAR:
         return frozenset()
-    days = getattr(ql, calendar)().holidayList(ql.Date(1, 1, year), ql.Date(31, 12, year))
+    market = [ql.UnitedStates.GovernmentBond] if calendar == "UnitedStates" else []
+    days = getattr(ql, calendar)(*market).holidayList(ql.Date(1, 1, year), ql.Date(31, 12, year))
     return frozenset(day.to_date() for day in days)
 
 

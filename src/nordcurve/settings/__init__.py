@@ -21,6 +21,10 @@ from nordcurve.settings.operations import AlertSettings, ScheduleSettings
 VaSource = Literal["market", "eiopa", "given"]
 
 
+class DanishSettings(SettingsTable):
+    tenors: Literal["in_force", "finanstilsynet", "eiopa"] = "in_force"
+
+
 class SwedishSettings(SettingsTable):
     tenors: tuple[Annotated[int, Field(ge=1, le=150)], ...] = Field(
         default=(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20), min_length=1
@@ -45,6 +49,7 @@ class Settings(SettingsTable):
     checks: CheckSettings = CheckSettings()
     alerts: AlertSettings = AlertSettings()
     schedule: ScheduleSettings = ScheduleSettings()
+    denmark: DanishSettings = DanishSettings()
     swedish: SwedishSettings = SwedishSettings()
     solvency_2027: Solvency2027Settings = Solvency2027Settings()
     scenarios: dict[str, Shock] = Field(default_factory=dict)
