@@ -12,7 +12,7 @@ from nordcurve.home import Home
 from nordcurve.reading import ReadOptions, load_source
 from nordcurve.store.stored_curves import find_curve
 from nordcurve.valuation.balance_sheet import value_balance_sheet
-from nordcurve.valuation.cash_flows import SIDES, by_side, read_cash_flows
+from nordcurve.valuation.cash_flows import SIDES, Book, read_cash_flows
 
 COUNT = 1_000_000
 
@@ -31,7 +31,7 @@ def main(folder: Path) -> int:
 
     def value() -> None:
         curve = find_curve(store, None, "DKK", "with_va")
-        value_balance_sheet(store, curve, by_side(records, file.name, curve.day))
+        value_balance_sheet(store, curve, Book.of(records, curve.day, "DKK").by_side("DKK"))
 
     valuing, targets = best_seconds(value), Targets()
     reading = best_seconds(lambda: read_cash_flows(load_source(file), ReadOptions()))

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from nordcurve.cli import options as o
-from nordcurve.cli.output import print_rows, say, tell_findings
+from nordcurve.cli.output import print_rows, say, tell, tell_findings
+from nordcurve.cli.table_options import ColumnOption, SheetOption, with_table_flags
+from nordcurve.errors import InputError
 from nordcurve.home import Home
 
 if TYPE_CHECKING:
     from nordcurve.valuation.balance_sheet import BalanceSheet
+    from nordcurve.valuation.cash_flows import Book
 
 _MONEY = ",.2f"
 _NET = "net"
@@ -24,16 +27,14 @@ def value(
         Path,
         typer.Argument(
             metavar="CASHFLOWS",
-            help="Columns: `date` or `time_years`, `amount`, and `side` (liability, government"
-            " or other).",
+            help="Columns: `date` or `time_years`, `amount`, and optionally `side` (liability,"
+            " government or other), `portfolio` and `currency`.",
         ),
     ],
     day: o.DateOption = None,
     currency: Annotated[
         str | None,
-        typer.Option(
-            "--currency", metavar="CODE", help="That of the cash flows; DKK if not given."
-        ),
+        typer.Option("--currency", metavar="CODE", help="That to value; else the file's, or DKK."),
     ] = None,
     curve: o.CurveOption = None,
     form: o.FormatOption = "table",
@@ -42,6 +43,12 @@ def value(
     date_order: o.DateOrderOption = None,
     decimal: o.DecimalOption = None,
     encoding: o.EncodingOption = None,
+    columns: ColumnOption = None,
+    sheet_names: SheetOption = None,
+    paid_at: Annotated[
+        Literal["start", "middle", "end"] | None,
+        typer.Option("--paid-at", help="When in a calendar year its amount is paid; else the end."),
+    ] = None,
 ) -> None:
     """Value cash flows on a published day: duration, key-rate DV01, and each scenario's loss.
 
@@ -50,22 +57,33 @@ def value(
     from nordcurve.reading import load_source
     from nordcurve.store.stored_curves import find_curve, load_curve
     from nordcurve.valuation.balance_sheet import value_balance_sheet
-    from nordcurve.valuation.cash_flows import by_side, read_cash_flows
+    from nordcurve.valuation.cash_flows import Book, read_cash_flows
 
     place = Home(home)
     store, source = place.store(as_of), load_source(cash_flows)
-    swedish = bool(curve and curve.startswith("fffs"))
-    currency = (currency or ("SEK" if swedish else "DKK")).upper()
-    chosen = find_curve(store, day, currency, curve or "with_va")
     options = place.settings.input.read_options(o.reading_flags(date_order, decimal, encoding))
-    flows = by_side(read_cash_flows(source, options), source.name, chosen.day)
+    file = read_cash_flows(source, with_table_flags(options, columns, sheet_names))
+    usual = "SEK" if curve and curve.startswith("fffs") else "DKK"
+    asked = currency and currency.upper()
+    currency = asked or (file.currencies[0] if file.is_in_one_currency else usual)
+    chosen = find_curve(store, day, currency, curve or "with_va")
+    book = Book.of(file, chosen.day, currency, paid_at)
+    if currency not in book.currencies or (len(book.currencies) > 1 and not asked):
+        cause = f"its cash flows are in {', '.join(book.currencies)}"
+        raise InputError(file.name, cause, "Choose one of them with --currency.")
+    if others := [other for other in book.currencies if other != currency]:
+        book.remarks.notices.append(f"The cash flows in {', '.join(others)} are not valued.")
+    flows = book.by_side(currency)
     parallel = load_curve(store, chosen.day, currency, f"{chosen.calibration['curve']}_2027")
     sheets = [value_balance_sheet(store, each, flows) for each in (chosen, parallel) if each]
+    _print_control_totals(book, form)
     if form == "table":
         _print_tables(sheets)
     else:
         headings = ["reference_date", "curve", "measure", "name", "side", "value"]
         print_rows(headings, (row for sheet in sheets for row in _long_rows(sheet)), form)
+    for line in book.remarks.lines():
+        tell(line)
     tell_findings([], dict.fromkeys(notice for sheet in sheets for notice in sheet.notices))
 
 
@@ -106,6 +124,23 @@ def calibrate_spread(
     if found.rows_without_yields:
         notices.append(f"{found.rows_without_yields} rows lack a yield, and are left out.")
     tell_findings([], notices)
+
+
+def _print_control_totals(book: "Book", form: o.Format) -> None:
+    """Beside CSV or JSON they go to standard error, so that the rows stay as scripts know them."""
+    totals = book.control_totals()
+    if form != "table":
+        for t in totals:
+            tell(
+                f"read: {' '.join(filter(None, t[:3]))}: {t.rows:,} rows, sum {t.amount:{_MONEY}},"
+                f" from {t.first_years:g} to {t.last_years:g} years"
+            )
+        return
+    first = 0 if any(book.portfolios) else 1
+    headings = ["portfolio", "currency", "side", "rows", "sum", "first_years", "last_years"]
+    say("Control totals of what was read")
+    print_rows(headings[first:], (t[first:] for t in totals), number_formats=_MONEY)
+    say()
 
 
 def _measures(sheet: "BalanceSheet") -> dict[str, Lines]:

@@ -4,7 +4,8 @@ from nordcurve.reading.formats import header_of, read_sheets, sheet_names
 from nordcurve.reading.headings import normalise_heading
 from nordcurve.reading.numbers import parse_number
 from nordcurve.reading.options import ReadOptions
-from nordcurve.reading.records import Column, read_records
+from nordcurve.reading.records import read_records
+from nordcurve.reading.remarks import Remarks
 from nordcurve.reading.sheet import Sheet
 from nordcurve.reading.source import (
     Source,
@@ -15,10 +16,12 @@ from nordcurve.reading.source import (
     load_sources,
     unpack_zip,
 )
+from nordcurve.reading.tables import Column
 
 __all__ = [
     "Column",
     "ReadOptions",
+    "Remarks",
     "Sheet",
     "Source",
     "header_of",

@@ -19,6 +19,7 @@ DATE_LIKE = (
     r"|\d{7}00000|\d{1,4}(st|nd|rd|th)?[-/. ]*[a-z]{3,9}[-/., ]*\d{2,4}"
     r"|[a-z]{3,9}[-/. ]+\d{1,2}(st|nd|rd|th)?[-/., ]+\d{2,4})([t ,].*)?$"
 )
+EXCEL_DAY = r"^[2-9][0-9]{4}([.,][0-9]+)?$"
 
 _MONTH_NAMES = (
     "january januar januari",
@@ -57,16 +58,35 @@ _NAMED_MONTH = (
 )
 _MILLISECONDS_A_DAY = 86_400_000
 _EPOCH = dt.date(1970, 1, 1)
+_EXCEL_EPOCH = dt.date(1899, 12, 30)
 _NO_DATE = np.iinfo(np.int64).min
 
 
 def read_dates(
-    grid: Grid, codes: np.ndarray, order: DateOrder | None, place: Callable[[int], str]
+    grid: Grid,
+    codes: np.ndarray,
+    order: DateOrder | None,
+    place: Callable[[int], str],
+    notices: list[str] | None = None,
+    expected: dt.date | None = None,
 ) -> np.ndarray:
-    """Each cell's date, or NaT. `place` names a cell by its position, should the order be open."""
+    """Each cell's date, or NaT. `place` names a cell by its position, should the order be open.
+
+    Where `notices` can say so, Excel's day numbers are dates, and an `expected` day settles the
+    order of day and month if only one order has it.
+    """
     unique, positions = distinct(codes)
     texts = grid.strings(unique)
     readings = [_readings(text) for text in texts]
+    serials = {i: day for i, text in enumerate(texts) if (day := _excel_day(text))}
+    # Beside dates written with the year last, they are those that Excel may have turned around.
+    if serials and notices is not None and all(dmy == mdy for dmy, mdy in readings):
+        first = min(serials)
+        notices.append(
+            f"{place(int((positions == first).argmax()))}: the dates are taken as Excel's day"
+            f" numbers, so that {texts[first]} is {serials[first]}."
+        )
+        readings = [(serials[i],) * 2 if i in serials else r for i, r in enumerate(readings)]
 
     def refuse(index: int, cause: str, remedy: str) -> InputError:
         return InputError(place(int((positions == index).argmax())), cause, remedy)
@@ -106,7 +126,16 @@ def read_dates(
                 f"the date {shown(texts[short])} is ambiguous: its year may be first or last",
                 "Write four-digit years. If the year is last, give --date-order dmy or mdy.",
             )
-        if proof is None and unsettled is not None:
+        order = "mdy" if month_first is not None else "dmy"
+        fitting = [i for i in (0, 1) if expected and any(r[i] == expected for r in readings)]
+        if proof is None and unsettled is not None and notices is not None and len(fitting) == 1:
+            order = "mdy" if fitting[0] else "dmy"
+            notices.append(
+                f"{place(int((positions == unsettled).argmax()))}: {shown(texts[unsettled])} is"
+                f" taken as {readings[unsettled][fitting[0]]}, since only that order of day and"
+                f" month gives the date {expected}."
+            )
+        elif proof is None and unsettled is not None:
             dmy, mdy = readings[unsettled]
             raise refuse(
                 unsettled,
@@ -114,7 +143,6 @@ def read_dates(
                 "and no other date in the column settles the order of day and month",
                 "Give --date-order dmy or --date-order mdy.",
             )
-        order = "mdy" if month_first is not None else "dmy"
     elif proof is not None and (order == "dmy") != (day_first is not None):
         cause = f"the date {shown(texts[proof])} cannot be in the stated order, {order}"
         raise refuse(proof, cause, "Correct the date, or the order given by --date-order.")
@@ -125,13 +153,19 @@ def read_dates(
 
 def why_not_a_date(text: str) -> tuple[str, str]:
     """The cause and the remedy for a cell that `read_dates` could not read."""
-    if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
+    if _excel_day(text):
         cause = f"{shown(text)} is not a date, though it may be Excel's number for one"
         return cause, "Format the column as dates and save it again."
     time = _TIME.search(text.lower())
     if time and (time["utc"] or time["hours"]) and any(_readings(text[: time.start()])):
         return f"{shown(text)} falls on another day in Copenhagen", "Write the date without a time."
     return f"{shown(text)} is not a valid date", "Write it as yyyy-mm-dd."
+
+
+def _excel_day(text: str) -> dt.date | None:
+    """Five digits reach from 1954 to 2173."""
+    serial = re.fullmatch(EXCEL_DAY, text)
+    return _EXCEL_EPOCH + dt.timedelta(int(text[:5])) if serial else None
 
 
 def _readings(text: str) -> tuple[dt.date | None, dt.date | None]:

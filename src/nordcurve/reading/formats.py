@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from nordcurve.errors import InputError
 from nordcurve.reading import limits
+from nordcurve.reading.clean_csv import read_clean_csv
 from nordcurve.reading.grid import Grid, cell_text, grid_from_rows
 from nordcurve.reading.headings import normalise_heading
 from nordcurve.reading.json_table import looks_like_json, read_json
@@ -87,4 +88,5 @@ def _single_grid(source: Source, options: ReadOptions) -> Grid:
     if looks_like_json(opening(source, encoding)):
         return read_json(source, encoding)
     separator, rows = read_delimited(source, encoding)
-    return grid_from_rows(source.name, rows, separator=separator)
+    clean = read_clean_csv(source, encoding, separator)
+    return clean or grid_from_rows(source.name, rows, separator=separator)

@@ -34,7 +34,8 @@ _MISSING = r"(?i)^(#.*|n\.?[ads]\.?|n/a|fld unknown|nan|nat|null|none|<na>|[-\x{
 class Grid:
     """The non-empty rows of one sheet. Code 0 is the empty cell.
 
-    `own_columns` is false where the columns are not the file's, so that none is named.
+    `own_columns` is false where the columns are not the file's, so that none is named. Equal
+    texts have one code, except for the last `loose_numbers`, which are all plain numbers.
     """
 
     file: str
@@ -46,6 +47,7 @@ class Grid:
     row_lengths: np.ndarray
     separator: str | None = None
     own_columns: bool = True
+    loose_numbers: int = 0
 
     @property
     def height(self) -> int:
@@ -58,7 +60,14 @@ class Grid:
     @cached_property
     def missing(self) -> np.ndarray:
         """For each code, whether it is blank or a marker of a missing value."""
-        return self.matching(_MISSING)
+        return self.matching_words(_MISSING)
+
+    def matching_words(self, pattern: str) -> np.ndarray:
+        """As `matching`, and faster, for a pattern that no plain number matches."""
+        found = np.zeros(len(self.texts), bool)
+        words = len(self.texts) - self.loose_numbers
+        found[:words] = matches(self.texts[:words], pattern)
+        return found
 
     def matching(self, pattern: str) -> np.ndarray:
         """For each code, whether its text matches an RE2 pattern."""
@@ -108,6 +117,20 @@ def matches(texts: pa.Array, pattern: str) -> np.ndarray:
     return np.array(pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False))
 
 
+def is_plain_numbers(texts: pa.Array) -> bool:
+    """Whether each text is empty, or ends in a digit and has only digits, marks and minus signs."""
+    if not len(texts) or texts.null_count:
+        return False
+    _, offsets, data = texts.buffers()
+    ends = np.frombuffer(offsets, np.int64 if pa.types.is_large_string(texts.type) else np.int32)
+    ends = ends[texts.offset : texts.offset + len(texts) + 1]
+    characters = np.frombuffer(data or b"", np.uint8)
+    used, last = characters[ends[0] : ends[-1]], characters[ends[1:][np.diff(ends) > 0] - 1]
+    # In ASCII, `,-./` and the digits follow each other.
+    in_range = (used >= ord(",")) & (used <= ord("9")) & (used != ord("/"))
+    return bool(in_range.all() and (last >= ord("0")).all())
+
+
 def distinct(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The distinct codes in order of appearance, and each cell's position among them."""
     encoded = pa.array(np.ascontiguousarray(codes)).dictionary_encode()
@@ -135,6 +158,8 @@ class TextPool:
     def __init__(self) -> None:
         self._pieces = [pa.array([""], pa.large_string())]
         self._count = 1
+        self._numbers: list[pa.Array] = []
+        self._number_count = 0
 
     def add(self, texts: pa.Array) -> np.ndarray:
         """Provisional codes for these cells."""
@@ -143,6 +168,17 @@ class TextPool:
         self._pieces.append(encoded.dictionary.cast(pa.large_string()))
         self._count += len(encoded.dictionary)
         return np.asarray(codes)
+
+    def add_numbers(self, texts: pa.Array) -> np.ndarray:
+        """The same for plain numbers, which need no tidying. They count from the end, unmerged."""
+        codes = -np.arange(1, len(texts) + 1, dtype=np.int32) - np.int32(self._number_count)
+        filled = pc.binary_length(texts).to_numpy() > 0
+        if not filled.all():
+            codes = np.where(filled, codes[np.cumsum(filled) - 1], np.int32(BLANK))
+            texts = texts.filter(filled)
+        self._numbers.append(texts.cast(pa.large_string()))
+        self._number_count += len(texts)
+        return codes
 
     def grid(
         self,
@@ -156,7 +192,8 @@ class TextPool:
         """Tidy the texts, and give equal ones one code. `codes` is overwritten."""
         encoded = _tidy(pa.concat_arrays(self._pieces)).dictionary_encode()
         self._pieces.clear()
-        final = encoded.indices.to_numpy()
+        loose = len(encoded.dictionary) + np.arange(self._number_count, dtype=np.int32)
+        final = np.r_[encoded.indices.to_numpy(), loose[::-1]]
         step = max(1, _BATCH_CELLS // max(1, codes.shape[1]))
         for start in range(0, len(codes), step):
             codes[start : start + step] = final[codes[start : start + step]]
@@ -168,8 +205,11 @@ class TextPool:
                 row_lengths[filled],
             )
         typed = pc.starts_with(encoded.dictionary, TYPED).to_numpy(zero_copy_only=False)
-        texts = pc.utf8_ltrim(encoded.dictionary, TYPED)
-        return Grid(file, sheet, codes, texts, typed, row_numbers, row_lengths, separator)
+        typed = np.r_[typed, np.zeros(len(loose), bool)]
+        texts = pa.concat_arrays([pc.utf8_ltrim(encoded.dictionary, TYPED), *self._numbers])
+        return Grid(
+            file, sheet, codes, texts, typed, row_numbers, row_lengths, separator, True, len(loose)
+        )
 
 
 def grid_from_rows(

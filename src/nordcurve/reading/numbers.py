@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from nordcurve.errors import InputError
-from nordcurve.reading.grid import Grid, distinct, grid_from_rows, matches
+from nordcurve.reading.grid import Grid, distinct, grid_from_rows, is_plain_numbers, matches
 from nordcurve.reading.headings import shown
 from nordcurve.reading.options import DecimalMark
 
@@ -50,6 +50,8 @@ class Readings:
 
 def read_numbers(grid: Grid, codes: np.ndarray, *, thousands: bool) -> Readings:
     """Rates are read with `thousands` off: none is that large, so 2,306 is never ambiguous."""
+    if grid.loose_numbers and (plain := _read_plain(grid, codes, thousands)):
+        return plain
     unique, positions = distinct(codes)
     texts, typed = grid.texts.take(unique), grid.typed[unique]
     in_percent = np.zeros(len(texts), bool)
@@ -63,6 +65,33 @@ def read_numbers(grid: Grid, codes: np.ndarray, *, thousands: bool) -> Readings:
     point = _values(texts, ".", ", " if thousands else "")
     comma = np.where(typed, point, _values(texts, ",", ". " if thousands else ""))
     return Readings(point[positions], comma[positions], in_percent[positions], typed[positions])
+
+
+def _read_plain(grid: Grid, codes: np.ndarray, thousands: bool) -> Readings | None:
+    """The same at Arrow's speed, if the cells are digits with at most one mark, all the same."""
+    present = ~grid.missing[codes]
+    texts = grid.texts.take(codes[present])
+    if not is_plain_numbers(texts):
+        return None
+    with_comma = pc.any(pc.match_substring(texts, ",")).as_py()
+    mark, other = ",." if with_comma else ".,"
+    if with_comma and pc.any(pc.match_substring(texts, ".")).as_py():
+        return None
+    try:
+        pointed = pc.replace_substring(texts, ",", ".") if with_comma else texts
+        values = pointed.cast(pa.float64()).to_numpy() + 0.0
+    except pa.ArrowInvalid:
+        return None
+    if not np.isfinite(values).all():
+        return None
+    # By the other mark, this one can only group thousands, and so has three digits after it.
+    at = pc.find_substring(texts, mark).to_numpy()
+    otherwise = np.where(at < 0, values, np.nan)
+    grouped = (at > 0) & (pc.binary_length(texts).to_numpy() - at == len(",000")) & thousands
+    otherwise[grouped] = _values(texts.filter(grouped), other, mark)
+    point, comma = np.full((2, len(codes)), np.nan)
+    point[present], comma[present] = (otherwise, values) if with_comma else (values, otherwise)
+    return Readings(point, comma, np.zeros(len(codes), bool), np.zeros(len(codes), bool))
 
 
 def parse_number(text: str) -> float:

@@ -11,11 +11,17 @@ DecimalMark = Literal["point", "comma"]
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Settles ambiguous files. None leaves the matter to the file's own evidence."""
+    """Settles ambiguous files. None leaves the matter to the file's own evidence.
+
+    `columns` has the user's own headings, each as `amount=Udbetaling`. It and `sheets` apply to
+    tables of records, not to quotes.
+    """
 
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
     encoding: str | None = None
+    columns: tuple[str, ...] = ()
+    sheets: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.date_order not in (None, "dmy", "mdy"):

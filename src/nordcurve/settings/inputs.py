@@ -1,6 +1,6 @@
 """[input]: how files are read."""
 
-from dataclasses import fields
+from dataclasses import replace
 from typing import Literal
 
 from nordcurve.reading.options import ReadOptions
@@ -16,5 +16,10 @@ class InputSettings(SettingsTable):
 
     def read_options(self, flags: ReadOptions | None = None) -> ReadOptions:
         """The flags, over these settings."""
-        names = [option.name for option in fields(ReadOptions)]
-        return ReadOptions(**{n: getattr(flags, n, None) or getattr(self, n) for n in names})
+        flags = flags or ReadOptions()
+        return replace(
+            flags,
+            date_order=flags.date_order or self.date_order,
+            decimal=flags.decimal or self.decimal,
+            encoding=flags.encoding or self.encoding,
+        )

@@ -1,29 +1,24 @@
-"""Reading a file of cash flows: a date or a time in years, an amount, and a side."""
+"""A file's cash flows as seen from a valuation day: by portfolio, currency and side."""
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import MATURITIES_YEARS, Floats
-from nordcurve.reading import Column, ReadOptions, Source, read_records
+from nordcurve.reading import Remarks
+from nordcurve.valuation.cash_flow_columns import GOVERNMENT, LIABILITY, OTHER, SIDES
+from nordcurve.valuation.cash_flow_file import CashFlowFile, read_cash_flows, refuse_rows
 
-LIABILITY, GOVERNMENT, OTHER = SIDES = "liability", "government", "other"
+__all__ = ["GOVERNMENT", "LIABILITY", "OTHER", "SIDES", "Book", "CashFlows", "read_cash_flows"]
+
 DAYS_IN_A_YEAR = 365
-_SPELLINGS = {
-    LIABILITY: "liability liabilities passiv passiver forpligtelse forpligtelser skuld skulder",
-    GOVERNMENT: "government governmentbond danishgovernmentbond gov statsobligation stat",
-    OTHER: "other otherasset otherassets asset assets aktiv aktiver tillgång tillgångar",
-}
-_SIDE_OF = {word: side for side, words in _SPELLINGS.items() for word in words.split()}
-_COLUMNS = (
-    Column("date", "date", False, ("dato", "datum", "payment_date")),
-    Column("time_years", "number", False, ("time", "years", "maturity_years", "tid")),
-    Column("amount", "number", aliases=("beløb", "belopp", "beløp", "cash_flow")),
-    Column("side", "text", aliases=("type", "sida")),
-)
+# When the payments of a calendar year fall due.
+YearTiming = Literal["start", "middle", "end"]
+_CALENDAR_YEARS = (1900, 2260)
 
 
 @dataclass(frozen=True)
@@ -32,45 +27,150 @@ class CashFlows:
     amounts: Floats
 
 
-def read_cash_flows(source: Source, options: ReadOptions) -> pd.DataFrame:
-    return read_records(source, _COLUMNS, options)
+class Group(NamedTuple):
+    """The portfolio is empty where the file names none."""
+
+    portfolio: str
+    currency: str
+    side: str
 
 
-def by_side(records: pd.DataFrame, file: str, day: date) -> dict[str, CashFlows]:
-    """Dates become years of 365 days from the valuation date."""
+class ControlTotal(NamedTuple):
+    portfolio: str
+    currency: str
+    side: str
+    rows: int
+    amount: float
+    first_years: float
+    last_years: float
 
-    def refuse(faulty: np.ndarray, cause: str, remedy: str) -> None:
-        if faulty.any():
-            count = int(faulty.sum())
-            more = f" (and {count - 1} more rows)" if count > 1 else ""
-            raise InputError(
-                f"{file}, row {records['row'].iloc[faulty.argmax()]}{more}", cause, remedy
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    """Times are years of 365 days from the valuation day. `remarks` includes the file's."""
+
+    groups: dict[Group, CashFlows]
+    remarks: Remarks
+
+    @classmethod
+    def of(
+        cls, file: CashFlowFile, day: date, currency: str, timing: YearTiming | None = None
+    ) -> "Book":
+        """`currency` is that of the rows that state none."""
+        remarks = Remarks(list(file.remarks.notices), list(file.remarks.warnings))
+        records = file.records
+        if file.currencies and (blank := int((records["currency"] == "").sum())):
+            remarks.notices.append(
+                f"{file.name}: {blank:,} amounts have no currency, and are taken as {currency}."
             )
+        years, amounts = _years(file, day, timing, remarks), records["amount"].to_numpy()
+        found: dict[Group, list[np.ndarray]] = {}
+        labels = records.groupby(list(Group._fields), observed=True)
+        for (portfolio, own, side), rows in labels.indices.items():
+            found.setdefault(Group(portfolio, own or currency, side), []).append(rows)
+        order = sorted(found, key=lambda group: (*group[:2], SIDES.index(group.side)))
+        chosen = {group: np.concatenate(found[group]) for group in order}
+        return cls({g: CashFlows(years[on], amounts[on]) for g, on in chosen.items()}, remarks)
 
-    if records.empty:
-        raise InputError(file, "it has no cash flows", "Add rows below the headings.")
-    days = (records["date"].to_numpy("datetime64[D]") - np.datetime64(day)) / np.timedelta64(1, "D")
-    times = records["time_years"].to_numpy()
-    refuse(
+    @property
+    def currencies(self) -> list[str]:
+        return sorted({group.currency for group in self.groups})
+
+    @property
+    def portfolios(self) -> list[str]:
+        return sorted({group.portfolio for group in self.groups})
+
+    def by_side(self, currency: str, portfolio: str | None = None) -> dict[str, CashFlows]:
+        """One currency's flows, of one portfolio or of all."""
+        sides: dict[str, list[CashFlows]] = {side: [] for side in SIDES}
+        for group, flows in self.groups.items():
+            if group.currency == currency and portfolio in (None, group.portfolio):
+                sides[group.side].append(flows)
+        return {
+            side: CashFlows(
+                np.concatenate([part.years for part in parts]),
+                np.concatenate([part.amounts for part in parts]),
+            )
+            for side, parts in sides.items()
+            if parts
+        }
+
+    def control_totals(self) -> list[ControlTotal]:
+        return [
+            ControlTotal(
+                *group, len(f.years), *map(float, (f.amounts.sum(), f.years.min(), f.years.max()))
+            )
+            for group, f in self.groups.items()
+        ]
+
+
+def _years(file: CashFlowFile, day: date, timing: YearTiming | None, remarks: Remarks) -> Floats:
+    records = file.records
+    days = (records["date"].to_numpy() - np.datetime64(day, "ns")) / np.timedelta64(1, "D")
+    times = records["time_years"].to_numpy().copy()
+    if not np.isnan(open_years := records["year"].to_numpy()).all():
+        times = np.where(np.isnan(open_years), times, open_years)
+    # Each sheet has its own way of counting.
+    for place, rows in records.groupby("place", observed=True).indices.items():
+        own = times[rows]
+        if ((own >= _CALENDAR_YEARS[0]) & (own < _CALENDAR_YEARS[1]) & (own == own.round())).all():
+            times[rows] = _calendar_years(own, day, timing, place, remarks)
+        elif not np.isnan(open_years[rows]).any():
+            _refuse_if_ambiguous(records.iloc[rows], own, day)
+    refuse_rows(
+        records,
         np.isnan(days) == np.isnan(times),
         "a cash flow needs either a date or a time in years, and not both",
-        "Fill one of the columns `date` and `time_years`.",
+        "Fill one of the columns `date` and `time_years`, or choose with --column date=HEADING.",
     )
     years = np.where(np.isnan(days), times, days / DAYS_IN_A_YEAR)
-    refuse(
+    refuse_rows(
+        records,
         years < 0,
         f"the cash flow is in the past, before the valuation date {day}",
         "Remove what is paid, or value on an earlier day with --date.",
     )
-    refuse(
+    refuse_rows(
+        records,
         years > MATURITIES_YEARS[-1],
         f"the cash flow is beyond the curve, which ends at {MATURITIES_YEARS[-1]:g} years",
-        "Give years from now, not a calendar year or months; add later flows to the last year.",
+        "Give years from now or calendar years, not both and not months; add later flows to the"
+        " last year.",
     )
-    codes, words = pd.factorize(records["side"])
-    sides = [_SIDE_OF.get("".join(filter(str.isalpha, word.lower()))) for word in words]
-    positions = np.array([SIDES.index(side) if side else -1 for side in sides])[codes]
-    refuse(positions < 0, "its side is not known", f"Write one of {', '.join(SIDES)}.")
-    amounts = records["amount"].to_numpy()
-    chosen = {side: positions == at for at, side in enumerate(SIDES)}
-    return {side: CashFlows(years[on], amounts[on]) for side, on in chosen.items() if on.any()}
+    return years
+
+
+def _calendar_years(
+    years: Floats, day: date, timing: YearTiming | None, place: str, remarks: Remarks
+) -> Floats:
+    """Of the valuation day's own year, only the rest is left to pay in."""
+    first_days = (years.astype(np.int64) - 1970).astype("datetime64[Y]")
+    start, end = (
+        (edge.astype("datetime64[D]") - np.datetime64(day)).astype(float)
+        for edge in (first_days, first_days + 1)
+    )
+    end -= 1
+    start = np.minimum(np.maximum(start, 0), end)
+    when = timing or "end"
+    remarks.notices.append(
+        f"{place}: the times are calendar years, and each year's amount is taken as paid at its"
+        f" {when}." + ("" if timing else " If it is not, give --paid-at start or middle.")
+    )
+    return {"start": start, "middle": (start + end) / 2, "end": end}[when] / DAYS_IN_A_YEAR
+
+
+def _refuse_if_ambiguous(records: pd.DataFrame, years: Floats, day: date) -> None:
+    """Under a heading such as `year`, 26, 27, 28 may be calendar years."""
+    first = years.min()
+    if first - day.year % 100 in (0, 1) and first > 1 and (years == years.round()).all():
+        raise InputError(
+            f"{records['place'].iloc[0]}, row {records['row'].iloc[years.argmin()]}",
+            f"the year {first:g} is ambiguous: it may be {2000 + first:g}, or years ahead",
+            "Write calendar years with four digits. For years ahead, head the column time_years.",
+        )
+    refuse_rows(
+        records,
+        years >= _CALENDAR_YEARS[0],
+        "the column is ambiguous: this looks like a calendar year, but not all its cells do",
+        "Give whole calendar years in every row, or years ahead, or dates.",
+    )

@@ -1,0 +1,104 @@
+"""The long, regular middle of a large CSV file, parsed by Arrow.
+
+Anything irregular gives None. The file is then read row by row, which names the fault.
+"""
+
+import csv
+import io
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from nordcurve.reading import limits
+from nordcurve.reading.grid import HEADER_SEARCH_ROWS, Grid, TextPool, is_plain_numbers, matches
+from nordcurve.reading.source import Source
+
+SMALLEST_BYTES = 200_000
+# Titles stand above the regular rows, and totals and notes below.
+_TAIL_LINES = 20
+_BLOCK_BYTES = 1 << 22
+_SAMPLE = 1_000
+
+
+def read_clean_csv(source: Source, encoding: str, separator: str) -> Grid | None:
+    content = source.content
+    if len(content) < SMALLEST_BYTES or separator not in ",;\t|":
+        return None
+    if encoding not in ("utf-8", "utf-8-sig"):
+        content = content.decode(encoding).encode()
+    start, end = 0, len(content)
+    for _ in range(HEADER_SEARCH_ROWS):
+        start = content.find(b"\n", start) + 1 or end
+    for _ in range(_TAIL_LINES):
+        end = max(start, content.rfind(b"\n", start, end - 1) + 1)
+    if start == end or start + len(content) - end > limits.MAX_LINE_CHARACTERS // 2:
+        return None
+    width = content.count(separator.encode(), start, content.find(b"\n", start)) + 1
+    head, tail = (_edge_rows(part, separator) for part in (content[:start], content[end:]))
+    if head is None or tail is None or width > limits.MAX_COLUMNS:
+        return None
+    if re.fullmatch(r"(?i)sep=.?\s*", separator.join(head[0])):
+        head[0] = []
+    pool = TextPool()
+    try:
+        middle = _regular_rows(pa.py_buffer(content)[start:end], separator, width, pool)
+    except pa.ArrowInvalid:
+        return None
+    if middle is None:
+        return None
+    lengths = np.r_[[*map(len, head)], np.full(len(middle), width), [*map(len, tail)]]
+    lengths = lengths.astype(np.int32)
+    limits.check_extent(source.name, len(lengths), int(lengths.max()))
+    codes = np.zeros((len(lengths), lengths.max()), np.int32)
+    codes[len(head) : len(head) + len(middle), :width] = middle
+    for index, row in (*enumerate(head), *enumerate(tail, len(head) + len(middle))):
+        codes[index, : len(row)] = pool.add(pa.array(row, pa.string()))
+    return pool.grid(source.name, "", codes, np.arange(1, len(codes) + 1), lengths, separator)
+
+
+def _edge_rows(content: bytes, separator: str) -> list[list[str]] | None:
+    lines = io.StringIO(content.decode().replace("\ufeff", ""), newline=None)
+    try:
+        return list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return None
+
+
+def _regular_rows(
+    content: pa.Buffer, separator: str, width: int, pool: TextPool
+) -> np.ndarray | None:
+    names = list(map(str, range(width)))
+    batches = pyarrow.csv.open_csv(
+        content,
+        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=_BLOCK_BYTES),
+        pyarrow.csv.ParseOptions(delimiter=separator, quote_char=False, ignore_empty_lines=False),
+        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+    )
+    blocks, cells = [], 0
+    for batch in batches:
+        cells += batch.num_rows * width
+        longest = sum(pc.max(pc.binary_length(column)).as_py() or 0 for column in batch.columns)
+        if cells > limits.MAX_CELLS or longest > csv.field_size_limit():
+            return None
+        columns = [_codes(column, pool) for column in batch.columns]
+        if any(codes is None for codes in columns):
+            return None
+        blocks.append(np.column_stack([codes for codes in columns if codes is not None]))
+    return np.vstack(blocks) if blocks else None
+
+
+def _codes(column: pa.Array, pool: TextPool) -> np.ndarray | None:
+    # Amounts seldom repeat, and looking for repeats costs more than all else.
+    if 2 * len(column[:_SAMPLE].unique()) > _SAMPLE and is_plain_numbers(column):
+        return pool.add_numbers(column)
+    encoded = column.dictionary_encode()
+    texts = encoded.dictionary
+    if pc.any(pc.match_substring(texts, '"')).as_py():
+        # Quotation marks around a whole cell; any others may hide a separator or a new line.
+        if not matches(texts, r'^("[^"]*"|[^"]*)$').all():
+            return None
+        texts = pc.utf8_trim(texts, '"')
+    return np.asarray(pool.add(texts)[encoded.indices.to_numpy()])

@@ -1,0 +1,267 @@
+"""Which columns of an actuary's table are the times, the amounts and what they belong to."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nordcurve.errors import InputError
+from nordcurve.reading import Column, ReadOptions, Remarks, Source
+from nordcurve.reading.dates import DATE_LIKE
+from nordcurve.reading.grid import BLANK, Grid
+from nordcurve.reading.headings import column_letter, heading_key, listed, normalise_heading, shown
+from nordcurve.reading.numbers import read_numbers
+from nordcurve.reading.tables import Found, Table, find_tables
+
+LIABILITY, GOVERNMENT, OTHER = SIDES = "liability", "government", "other"
+_SPELLINGS = {
+    LIABILITY: "liability liabilities passiv passiver forpligtelse forpligtelser skuld skulder"
+    " forpliktelse forpliktelser åtaganden",
+    GOVERNMENT: "government governmentbond governmentbonds danishgovernmentbond gov"
+    " statsobligation statsobligationer stat",
+    OTHER: "other otherasset otherassets asset assets aktiv aktiver tillgång tillgångar eiendeler",
+}
+_SIDE_OF = {word: side for side, words in _SPELLINGS.items() for word in words.split()}
+# Outside a column of sides, these are as likely the names of portfolios.
+_WEAK_SIDES = ("other", "stat", "aktiv", "passiv")
+_CURRENCIES = "DKK|EUR|SEK|NOK|ISK|USD|GBP|CHF|JPY|CAD|AUD|CZK|HUF|PLN|RON|CNY|HKD|TWD|COP"
+
+_NOT_PAID_ON = r"valu|asof|refer|report|opgør|värder|balan[cs]|run|update|birth|start|issue"
+TIMES = (
+    Column("date", "date", False, ("dato", "datum", "payment_date")),
+    Column("time_years", "number", False, ("time", "years", "maturity_years", "tid")),
+    # These yield to the two above: a table with dates often has their years beside them.
+    Column("payment_date", "date", False, pattern=rf"(?!.*({_NOT_PAID_ON})).*(date|dato|datum)"),
+    Column(
+        "year",
+        "number",
+        False,
+        ("år", "aar", "t", "term", "tenor", "maturity", "løbetid", "löptid"),
+        pattern=rf"(?!.*({_NOT_PAID_ON})).*(years?|år|yrs?)(ahead|frem|fram)?",
+    ),
+)
+AMOUNT = Column("amount", "number", aliases=("beløb", "belopp", "beløp", "cash_flow"), summed=True)
+LABELS = (
+    Column("side", "label", aliases=("type", "sida")),
+    Column("portfolio", "label", False, ("portefølje", "portfölj", "bestand", "bestånd")),
+    Column("currency", "label", False, ("ccy", "valuta", "currency_code", "valutakode")),
+)
+# Words in the heading of a column of numbers that are no payments.
+_NO_PAYMENTS = re.compile(
+    r"(^|_)(id|no|nr|row|index|age|alder|ålder|count|antal|rates?|rente|ränta|spot|forward|df|pv"
+    r"|npv|bel|duration|varighed|months?|måned|månad|period|periode|days?|years?|år|time|t|fx|kurs"
+    r"|pct|inflation|scenario)(_|$)|%|discount|diskont|factor|faktor|present_?value|nutidsværdi"
+    r"|nuvärde|cumul|akkum|ackum|probab|sandsyn|sannolik|reserve|hensæt|date|dato|datum"
+)
+_INCOME = re.compile(r"premium|præmie|premie|contribution|inflow|income|ind?betal")
+_VERSIONS = re.compile(
+    r"(^|_)(base|basis|up|down|op|ned|stress\w*|shock\w*|gross|brutto|nominal|real|old|new|prior"
+    r"|previous|(19|20)\d\d)(_|$)"
+)
+_NET = re.compile(r"(^|_)(net|netto|total|totalt|sum|summa|i_?alt|samlet)(_|$)")
+_SCALE = re.compile(
+    r"(^|_)([tmk](dkk|sek|nok|eur|kr)|mio|mill?(ion|joner)?s?|mn?|mia|bn|'?000s?)(_|$)"
+)
+_SAMPLE_ROWS = 1_000
+
+
+@dataclass(frozen=True)
+class Amounts:
+    """A column of amounts, and what its heading says of them."""
+
+    column: Column
+    portfolio: str | None
+    side: str | None
+    currency: str | None
+
+
+@dataclass(frozen=True)
+class FlowTable:
+    """`total` is a column that claims to sum those of `amounts`."""
+
+    table: Table
+    times: list[Column]
+    amounts: list[Amounts]
+    total: Column | None
+
+
+def side_named(text: str, surely: bool = False) -> str | None:
+    word = "".join(filter(str.isalpha, text.lower()))
+    return None if surely and word in _WEAK_SIDES else _SIDE_OF.get(word)
+
+
+def side_within(name: str) -> str | None:
+    """The one side in the name of a column or a sheet."""
+    sides = {side_named(word, surely=True) for word in _words(name).split("_")} - {None}
+    return sides.pop() if len(sides) == 1 else None
+
+
+def currency_named(text: str) -> str | None:
+    """The one currency in a heading such as `Beløb (mio. DKK)`."""
+    found = set(re.findall(rf"(?:^|_)[TMK]?({_CURRENCIES})(?=_|$)", _words(text).upper()))
+    return found.pop() if len(found) == 1 else None
+
+
+def find_flow_tables(source: Source, options: ReadOptions, remarks: Remarks) -> Iterator[FlowTable]:
+    columns = [replace(TIMES[1], required=True), TIMES[0], *TIMES[2:], AMOUNT]
+    columns += [replace(label, required=False) for label in LABELS]
+    tests = (_has_time_and_amount, _has_time_over_numbers)
+    for table in find_tables(source, columns, options, remarks, tests, several="amount"):
+        flags = [flag.partition("=") for flag in options.columns]
+        times = _times(table, {name.strip() for name, _, _ in flags})
+        _find_labels(table, remarks)
+        chosen = [heading_key(heading) for name, _, heading in flags if name.strip() == "amount"]
+        yield FlowTable(table, times, *_amounts(table, chosen, remarks))
+
+
+def _has_time_and_amount(grid: Grid, row: int, found: Found) -> bool:
+    return "amount" in found and any(column.name in found for column in TIMES)
+
+
+def _has_time_over_numbers(grid: Grid, row: int, found: Found) -> bool:
+    """As against a title such as `Date, 2024-01-02`, and a table with its times across."""
+    times = [found[column.name][0] for column in TIMES if column.name in found]
+    if not times or row + 1 == grid.height or np.count_nonzero(grid.codes[row]) < 2:
+        return False
+    if any(re.match(DATE_LIKE, cell) for cell in grid.row(row)):
+        return False
+    below = [grid.row(at) for at in range(row + 1, min(row + 3, grid.height))]
+    names = {heading_key(name) for column in TIMES for name in (column.name, *column.aliases)}
+    if any(heading_key(cell) in names for cell in below[0]):
+        return False
+    cells = [cells[position] for cells in below for position in times]
+    return any(re.match(r"'?[-+.,]?\d", cell) or re.match(DATE_LIKE, cell) for cell in cells)
+
+
+def _times(table: Table, flagged: set[str]) -> list[Column]:
+    present = [column for column in TIMES if column.name in table.positions]
+    usual = [column for column in present if column in TIMES[:2]]
+    used = [column for column in present if column.name in flagged] or usual or present[:1]
+    rivals = [column for column in present if column not in used]
+    if rivals and len(used) == 1 and used[0].name not in flagged:
+        own, other = (
+            len(np.unique(table.codes(c.name)[:_SAMPLE_ROWS])) for c in (*used, rivals[0])
+        )
+        if own == 1 < other:
+            first, second = (table.heading(table.positions[c.name]) for c in (*used, rivals[0]))
+            raise InputError(
+                table.grid.place(table.header),
+                f"{shown(first)} is the same in every row, so {shown(second)} may hold the times",
+                f'Give --column "{rivals[0].name}={second}" if it does, and otherwise'
+                f' --column "{used[0].name}={first}".',
+            )
+    for column in rivals:
+        del table.positions[column.name]
+    return [replace(column, required=len(used) == 1) for column in used]
+
+
+def _find_labels(table: Table, remarks: Remarks) -> None:
+    """Assets must not pass for liabilities, nor euros for kroner, for want of the usual heading."""
+    tests = {
+        "side": lambda texts: any(side_named(text, surely=True) for text in texts),
+        "currency": lambda texts: all(re.fullmatch(_CURRENCIES, text.upper()) for text in texts),
+    }
+    for position in table.unused() if tests.keys() - table.positions.keys() else ():
+        codes = table.grid.codes[table.body, position]
+        if table.grid.text(codes[codes != BLANK][0])[0].isdigit():
+            continue
+        texts = table.grid.strings(np.unique(codes[codes != BLANK])[:_SAMPLE_ROWS])
+        for name, test in tests.items():
+            if name not in table.positions and test(texts):
+                table.positions[name] = position
+                heading = table.heading(position) or column_letter(position)
+                remarks.notices.append(
+                    f"{table.grid.place()}: the column {shown(heading)} is taken for the {name}."
+                )
+
+
+def _amounts(
+    table: Table, chosen: list[str], remarks: Remarks
+) -> tuple[list[Amounts], Column | None]:
+    totals: list[int] = []
+    if chosen:
+        row = table.grid.row(table.header)
+        positions = [at for at, heading in enumerate(row) if heading_key(heading) in chosen]
+    elif "amount" in table.positions:
+        positions = [table.positions["amount"]]
+    else:
+        positions, totals = _payment_columns(table)
+        headings = ", ".join(shown(table.heading(position)) for position in positions)
+        what = "a portfolio's amounts, and they are added" if len(positions) > 1 else "the amounts"
+        remarks.notices.append(
+            f"{table.grid.place()}: {'each of ' * (len(positions) > 1)}{headings} is taken as"
+            f" {what}. To choose, give --column amount=HEADING."
+        )
+    table.positions.pop("amount", None)
+    several = len(positions) > 1
+    columns = []
+    for position in (*positions, *totals):
+        name = column_letter(position) if several else "amount"
+        table.positions[name] = position
+        columns.append(replace(AMOUNT, name=name, blank_ok=several))
+    amounts = []
+    for position, column in zip(positions, columns, strict=False):
+        heading = table.heading(position)
+        side = side_within(heading)
+        amounts.append(Amounts(column, heading if several else None, side, currency_named(heading)))
+        if _SCALE.search(_words(heading)):
+            remarks.notices.append(
+                f"{table.grid.place()}: nothing is scaled, so results are in the unit of"
+                f" {shown(heading)}."
+            )
+    return amounts, columns[-1] if totals else None
+
+
+def _payment_columns(table: Table) -> tuple[list[int], list[int]]:
+    """With no column headed as the amount: those of numbers, and the one that sums them."""
+    numbers = {
+        position: values
+        for position in table.unused()
+        if (heading := _words(table.heading(position)))
+        and not _NO_PAYMENTS.search(heading)
+        and (values := _numbers(table, position)) is not None
+    }
+    totals = [position for position in numbers if _NET.search(_words(table.heading(position)))]
+    if len(numbers) > 2 and not totals:
+        half = sum(numbers.values()) / 2
+        if sum(values.any() for values in numbers.values()) > 2 and np.count_nonzero(half) > 1:
+            totals = [p for p, values in numbers.items() if np.allclose(values, half, 1e-9, 0.5)]
+    positions = [position for position in numbers if position not in totals]
+    if not positions and len(totals) == 1:
+        return totals, []
+    names = {position: _words(table.heading(position)) for position in positions}
+    doubt = None
+    if not positions:
+        doubt = "no column is headed amount"
+    elif len(totals) > 1 or (totals and len(positions) == 1):
+        doubt = "some columns are totals of others"
+    elif len(set(names.values())) < len(names):
+        doubt = "two columns of amounts have one heading"
+    elif any(_INCOME.search(names[p]) and numbers[p].sum() > 0 for p in positions):
+        doubt = "income is positive here, and would be added to what is paid out"
+    elif len(positions) > 1 and any(_VERSIONS.search(name) for name in names.values()):
+        doubt = "the columns may be versions of the same payments"
+    if doubt:
+        headings = listed([shown(cell) for cell in table.grid.row(table.header) if cell])
+        raise InputError(
+            table.grid.place(table.header),
+            f"{doubt}; the row has {headings}",
+            "Name the net payments with --column amount=HEADING. Repeat the flag for columns"
+            " that are to be added, with income negative.",
+        )
+    return positions, totals
+
+
+def _numbers(table: Table, position: int) -> np.ndarray | None:
+    """A rough reading of the column's first cells, unless most of them are text."""
+    codes = table.grid.codes[table.body, position]
+    filled = codes[~table.grid.missing[codes]][:_SAMPLE_ROWS]
+    values = read_numbers(table.grid, np.r_[codes[:_SAMPLE_ROWS], filled], thousands=True)
+    sample, present = np.split(values.values(None), [len(codes[:_SAMPLE_ROWS])])
+    is_text = 2 * np.isnan(present).sum() > len(present) or values.in_percent.any()
+    return None if is_text else np.nan_to_num(sample)
+
+
+def _words(heading: str) -> str:
+    return re.sub(r"[^\w%']+", "_", normalise_heading(heading[:200])).strip("_")

@@ -1,0 +1,187 @@
+"""Reading a file of cash flows, before the day on which they are valued is known."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import union_categoricals
+
+from nordcurve.errors import InputError
+from nordcurve.reading import ReadOptions, Remarks, Source, limits
+from nordcurve.reading.headings import shown
+from nordcurve.reading.records import read_table
+from nordcurve.reading.totals import ONLY_TOTAL, missed_total, total_tolerance
+from nordcurve.valuation.cash_flow_columns import (
+    LABELS,
+    LIABILITY,
+    SIDES,
+    Amounts,
+    FlowTable,
+    currency_named,
+    find_flow_tables,
+    side_named,
+    side_within,
+)
+
+_SYMBOLS = {"€": "EUR", "EURO": "EUR", "£": "GBP"}
+
+
+@dataclass(frozen=True, eq=False)
+class CashFlowFile:
+    """`records` has a row for each amount.
+
+    Its time is in `date`, `time_years` or `year`, which may be a calendar year. `side`,
+    `portfolio`, `currency` and `place` (the file and sheet) are categorical; a portfolio or a
+    currency that the file does not state is empty.
+    """
+
+    name: str
+    records: pd.DataFrame
+    remarks: Remarks
+
+    @property
+    def currencies(self) -> list[str]:
+        """Those that the file states."""
+        return sorted(filter(None, self.records["currency"].unique()))
+
+    @property
+    def is_in_one_currency(self) -> bool:
+        """Whether every row states the same."""
+        return len(self.currencies) == 1 and not (self.records["currency"] == "").any()
+
+
+def read_cash_flows(source: Source, options: ReadOptions) -> CashFlowFile:
+    remarks = Remarks()
+    with limits.within_memory(source.name):
+        tables = list(find_flow_tables(source, options, remarks))
+        parts = [p for found in tables for p in _read(found, len(tables) > 1, options, remarks)]
+        records = pd.DataFrame({name: _joined(parts, name) for name in parts[0]}, copy=False)
+    if records.empty:
+        raise InputError(source.name, "it has no cash flows", "Add rows below the headings.")
+    return CashFlowFile(source.name, _without_total_portfolio(records, remarks), remarks)
+
+
+def refuse_rows(records: pd.DataFrame, faulty: np.ndarray, cause: str, remedy: str) -> None:
+    if faulty.any():
+        first, count = records.iloc[faulty.argmax()], int(faulty.sum())
+        more = f" (and {count - 1} more rows)" if count > 1 else ""
+        raise InputError(f"{first['place']}, row {first['row']}{more}", cause, remedy)
+
+
+def _read(
+    found: FlowTable, one_of_several: bool, options: ReadOptions, remarks: Remarks
+) -> list[pd.DataFrame]:
+    """The records of each column of amounts."""
+    table, place = found.table, found.table.grid.place()
+    sums = [each.column for each in found.amounts] + ([found.total] if found.total else [])
+    frame = read_table(table, [*found.times, *sums, *LABELS], options, remarks)
+    table.tell_unused(remarks, "To use one, give --column NAME=HEADING.")
+    if found.total:
+        amounts = frame[[each.column.name for each in found.amounts]].fillna(0).to_numpy()
+        stated, summed = frame[found.total.name].to_numpy(), amounts.sum(axis=1)
+        if (off := np.abs(stated - summed) > total_tolerance(np.abs(amounts).max(axis=0))).any():
+            row = int(off.argmax())
+            raise missed_total(table.place(found.total.name, row), stated[row], summed[row])
+        heading = shown(table.heading(table.positions[found.total.name]))
+        remarks.notices.append(f"{place}: {heading} is the sum of the others, and is left out.")
+    frame = frame.rename(columns={"payment_date": "date"})
+    blanks = {"date": np.datetime64("NaT", "ns"), "time_years": np.nan, "year": np.nan}
+    frame = frame.assign(**{name: blank for name, blank in blanks.items() if name not in frame})
+    frame["place"] = _constant(place, len(frame))
+    sheet = table.grid.sheet
+    parts = []
+    for each in found.amounts:
+        portfolio = each.portfolio or (sheet if one_of_several else "")
+        part = frame[[*blanks, "place", "row"]].assign(
+            amount=frame[each.column.name],
+            side=_sides(frame, each, found, remarks),
+            portfolio=_relabelled(frame["portfolio"], str, portfolio),
+            currency=_currencies(frame, each, sheet, remarks),
+        )
+        parts.append(part[part["amount"].notna()] if each.column.blank_ok else part)
+    return parts
+
+
+def _sides(frame: pd.DataFrame, amounts: Amounts, found: FlowTable, remarks: Remarks) -> Any:
+    table = found.table
+    if "side" in table.positions:
+        sides = _relabelled(frame["side"], lambda text: side_named(text) or "", "")
+        if (unknown := np.asarray(sides == "")).any():
+            heading = table.heading(table.positions["side"])
+            refuse_rows(
+                frame,
+                unknown,
+                f"its side is not known: {shown(frame['side'].iloc[unknown.argmax()])}",
+                f"Write one of {', '.join(SIDES)}. If all rows are liabilities and the column"
+                f' tells their kinds, give --column "portfolio={heading}".',
+            )
+        return sides
+    side = amounts.side or side_within(table.grid.sheet) or LIABILITY
+    if side != LIABILITY:
+        name = (
+            table.heading(table.positions[amounts.column.name])
+            if amounts.side
+            else table.grid.sheet
+        )
+        said = f"{shown(name)} is taken as assets of the side `{side}`"
+    elif any(each.side not in (None, LIABILITY) for each in found.amounts):
+        said = "the other amounts are taken as liabilities"
+    else:
+        said = "all rows are taken as liabilities"
+    remarks.notices.append(f"{table.grid.place()}: no column gives the side, so {said}.")
+    return _constant(side, len(frame))
+
+
+def _currencies(frame: pd.DataFrame, amounts: Amounts, sheet: str, remarks: Remarks) -> Any:
+    def code(text: str) -> str:
+        return _SYMBOLS.get(text.upper(), text.upper())
+
+    stated = frame["currency"]
+    by_sheet = None if amounts.currency or stated.notna().any() else currency_named(sheet)
+    if by_sheet:
+        remarks.notices.append(f"The amounts on the sheet {shown(sheet)} are taken as {by_sheet}.")
+    currencies = _relabelled(stated, code, amounts.currency or by_sheet or "")
+    for name in currencies.categories:
+        if name and not re.fullmatch("[A-Z]{3}", name):
+            cause, remedy = f"{shown(name)} is not a currency", "Write its code, such as DKK."
+        elif amounts.currency and name != amounts.currency:
+            cause = f"the currency is {name}, but the amounts are headed {amounts.currency}"
+            remedy = "Correct the heading, or remove the currencies if the amounts are converted."
+        else:
+            continue
+        refuse_rows(frame, np.asarray(currencies == name), cause, remedy)
+    return currencies
+
+
+def _without_total_portfolio(records: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
+    """A portfolio called Total beside others would count every payment twice."""
+    names = records["portfolio"].cat.categories
+    total = np.asarray(records["portfolio"].isin([n for n in names if re.match(ONLY_TOTAL, n)]))
+    if total.all() or not total.any():
+        return records
+    amounts, first = records["amount"].to_numpy(), records.iloc[total.argmax()]
+    place = f"{first['place']}, row {first['row']}"
+    if abs(amounts[total].sum() - amounts[~total].sum()) > total_tolerance(amounts):
+        raise missed_total(place, amounts[total].sum(), amounts[~total].sum())
+    remarks.notices.append(
+        f"{place}: {shown(first['portfolio'])} is the sum of the other portfolios, and is left out."
+    )
+    return records[~total].reset_index(drop=True)
+
+
+def _constant(text: str, count: int) -> Any:
+    return pd.Categorical.from_codes(np.zeros(count, np.int8), pd.Index([text], dtype="str"))
+
+
+def _relabelled(labels: pd.Series, meaning: Any, blank: str) -> Any:
+    """Each distinct text is looked at once."""
+    texts = pd.Categorical(pd.Index([*map(meaning, labels.cat.categories), blank], dtype="str"))
+    return pd.Categorical.from_codes(texts.codes[labels.cat.codes.to_numpy()], texts.categories)
+
+
+def _joined(parts: list[pd.DataFrame], name: str) -> Any:
+    if isinstance(parts[0][name].dtype, pd.CategoricalDtype):
+        return union_categoricals([part[name] for part in parts])
+    return np.concatenate([part[name] for part in parts])
