@@ -19,7 +19,6 @@ _UNITS_WITHOUT_TENOR = {
     "DK.COVERED.DURATION": "years",
     **{f"EUR.CORP.{s}.{r}.YIELD": "percent" for s in ("FIN", "NONFIN") for r in ("BB", "B")},
 }
-_TENOR = {"DK.COVERED.YIELD": "percent", "DK.COVERED.DURATION": "years"}
 _TENOR = re.compile(r"(\d{1,3})W|(?:(\d{1,3}(?:\.\d{1,4})?)Y)?(?:(\d{1,4})M)?", re.ASCII)
 _NAME = re.compile(r"([A-Z.]+)\.(\d.*)")
 

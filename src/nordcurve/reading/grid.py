@@ -122,8 +122,8 @@ def is_plain_numbers(texts: pa.Array) -> bool:
     if not len(texts) or texts.null_count:
         return False
     _, offsets, data = texts.buffers()
-    ends = np.frombuffer(offsets, np.int64 if pa.types.is_large_string(texts.type) else np.int32)
-    ends = ends[texts.offset : texts.offset + len(texts) + 1]
+    kind = "int64" if pa.types.is_large_string(texts.type) else "int32"
+    ends: np.ndarray = np.frombuffer(offsets, kind)[texts.offset : texts.offset + len(texts) + 1]
     characters = np.frombuffer(data or b"", np.uint8)
     used, last = characters[ends[0] : ends[-1]], characters[ends[1:][np.diff(ends) > 0] - 1]
     # In ASCII, `,-./` and the digits follow each other.

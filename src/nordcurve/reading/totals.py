@@ -61,7 +61,7 @@ def check_totals(
             words = " ".join(table.grid.row(table.body[row])).casefold()
             candidates += [amount for text, amount in by_label.items() if text and text in words]
             if np.abs(np.array(candidates) - values[row]).min() > tolerance:
-                raise missed_total(table.place(name, row), values[row], candidates[0])
+                raise missed_total(table.place(name, int(row)), values[row], candidates[0])
 
 
 def total_tolerance(amounts: np.ndarray) -> float:
