@@ -19,7 +19,7 @@ _QUARTERLY = "0 7 5 1,4,7,10 *"
 
 
 def deployments_for(home: Home) -> list[RunnerDeployment]:
-    """The daily one comes first. Cron knows no holidays; the flows do."""
+    """The daily one comes first, then its watchdog. Cron knows no holidays; the flows do."""
     schedule = home.settings.schedule
     crons: dict[Flow[..., Any], str | None] = {
         daily_flow: _at(schedule.publish_at, "1-5"),

@@ -1,5 +1,7 @@
 """What all flows share: alerting on a crash, and ending in a state that shows a refusal."""
 
+import logging
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,26 +10,58 @@ from prefect.client.schemas.objects import FlowRun, State
 from prefect.results import ResultRecord
 from prefect.states import Failed
 
+from nordcurve.errors import InputError
 from nordcurve.findings import Finding, errors_in
 from nordcurve.home import Home
-from nordcurve.operations.alerts import alert_on_crash
+from nordcurve.operations.alerts import alert_on_crash, alert_on_recovery
+from nordcurve.operations.liveness import forget_run, mark_running
 
 _REFUSED = "Refused"
+_ended: set[str] = set()
 
 
-def _alert_on_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
-    if state.name != _REFUSED:
-        cause = (state.message or "").removeprefix("Flow run encountered an exception: ")
-        home = Home(flow_run.parameters["home"])
-        alert_on_crash(home, flow.name, cause.removeprefix("InputError: ") or "The run ended.")
+def _mark_as_alive(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
+    mark_running(str(flow_run.id))
+
+
+def _alert_and_close(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
+    forget_run(str(flow_run.id))
+    _ended.add(str(flow_run.id))
+    home = Home(flow_run.parameters["home"])
+    cause = (state.message or "").removeprefix("Flow run encountered an exception: ")
+    cause = cause.removeprefix("InputError: ")
+    if flow_run.deployment_id:
+        # The one line that a run leaves in the journal of `serve`.
+        print(f"{flow.name}: {state.name}. {cause}".strip(), file=sys.stderr, flush=True)
+    if state.is_completed() or state.name == _REFUSED:
+        alert_on_recovery(home, flow.name)
+    else:
+        alert_on_crash(home, flow.name, cause or "The run ended.")
 
 
 # For `@flow(name=..., **FLOW_OPTIONS)`. Every flow has the parameter `home`.
 FLOW_OPTIONS: dict[str, Any] = {
-    "on_failure": [_alert_on_crash],
-    "on_crashed": [_alert_on_crash],
+    "on_running": [_mark_as_alive],
+    "on_completion": [_alert_and_close],
+    "on_failure": [_alert_and_close],
+    "on_crashed": [_alert_and_close],
     "persist_result": False,
 }
+
+
+def _worth_reading(record: logging.LogRecord) -> bool:
+    """A run's log shows a refusal without a traceback, and no line for each step that went well."""
+    if record.exc_info and getattr(record, "flow_run_id", None) in _ended:
+        # Prefect raises a failed state once more as its process exits.
+        return False
+    if record.exc_info and isinstance(error := record.exc_info[1], InputError):
+        record.msg, record.args, record.exc_info = str(error), (), None
+    routine = ("Running hook '_", "Hook '_", "Finished in state Completed")
+    return not record.getMessage().startswith(routine)
+
+
+for _name in ("prefect.flow_runs", "prefect.task_runs"):
+    logging.getLogger(_name).addFilter(_worth_reading)
 
 
 def ending(result: Any, findings: Sequence[Finding]) -> Any:

@@ -10,15 +10,17 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from nordcurve.cli.flow_session import connection_settings
 from nordcurve.home import Home
-from nordcurve.operations.prefect_server import PrefectServer, switch_off_analytics
+from nordcurve.operations.prefect_home import spare_the_terminal, switch_off_analytics
+from nordcurve.operations.prefect_server import PrefectServer
 from tests.support import SAMPLE, import_files, run_command
 
 # The tests touch no server, home or alert address of whoever runs them.
 for variable in [name for name in os.environ if name.startswith(("PREFECT_", "NORDCURVE_"))]:
     del os.environ[variable]
 os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="nordcurve-tests-")
-os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "100"
+spare_the_terminal()
 atexit.register(shutil.rmtree, os.environ["PREFECT_HOME"], ignore_errors=True)
 switch_off_analytics()
 
@@ -43,9 +45,7 @@ def prefect_server():
     server = PrefectServer(Path(os.environ["PREFECT_HOME"]) / "server.log")
     server.wait()
     os.environ["PREFECT_API_URL"] = server.api_url
-    from prefect.settings import PREFECT_API_URL, temporary_settings
-
-    with temporary_settings({PREFECT_API_URL: server.api_url}):
+    with connection_settings():
         yield server
 
 

@@ -1,9 +1,16 @@
+import re
 import socket
+from datetime import datetime
 from email import message_from_bytes, policy
+from pathlib import Path
 
+import apprise
 import pytest
 from aiosmtpd.controller import Controller
 
+from nordcurve.operations.alerts import alert_on_crash, alert_on_findings, alert_on_recovery
+from nordcurve.operations.catching_up import record_missed_days
+from nordcurve.rules.calendars import on_copenhagen_clock
 from tests.support import SAMPLE, configure, sample_quotes, write_quotes
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
@@ -37,6 +44,60 @@ def test_a_refusal_sends_one_message_with_place_cause_and_remedy(
     for words in ("!channel", "EUR.SWAP.20Y", "Add it to the file", "DK.COVERED.YIELD is 342%"):
         assert words in message["message"]
     assert "<" not in message["message"]
+
+
+def test_a_refusal_is_told_once_and_once_more_when_it_is_mended(
+    sample_home, cli, webhook, tmp_path
+):
+    for name in ("first.csv", "again.csv"):
+        assert cli("publish", snapshot(tmp_path, {"EUSA20 Curncy": None}, name)).code == 1
+    assert cli("publish", snapshot(tmp_path, {})).code == 0
+    assert [(message["type"], message["title"]) for message in webhook.messages] == [
+        ("failure", "nordcurve publish refused input for 2025-12-30"),
+        ("success", "nordcurve publish caught up for 2025-12-30"),
+    ]
+
+
+def test_a_lasting_crash_is_told_once_whoever_meets_it(home, webhook):
+    configure(home, "[alerts]\nattempts = 1")
+    webhook.failures_left = 1
+    for number, command in enumerate(["serve", "serve", "daily", "watchdog", "daily"]):
+        alert_on_crash(home, command, f"tmp/r000000{number}: the disk is full. Free some.")
+    for command in ("publish", "daily", "watchdog"):
+        alert_on_recovery(home, command)
+    assert [message["title"] for message in webhook.messages] == [
+        "nordcurve serve failed",
+        "nordcurve daily works again",
+    ]
+
+
+def test_the_watchdogs_message_begins_with_the_newest_day(demo_home, webhook):
+    missed = record_missed_days(demo_home, on_copenhagen_clock(datetime(2026, 3, 4, 21)))
+    alert_on_findings(demo_home, "watchdog", missed)
+    (message,) = webhook.messages
+    assert len(missed) > 20
+    assert re.findall(r"(?m)^2026-\S+", message["message"])[:2] == ["2026-03-04", "2026-03-03"]
+
+
+def test_the_manuals_addresses_mean_what_it_says():
+    manual = (Path(__file__).parents[2] / "docs" / "operations.md").read_text(encoding="utf-8")
+    urls = dict(re.findall(r"(?m)^\| ([\w -]+) \| `(\w+://.*?)`", manual))
+    mail, relay, slack, teams, hook = map(apprise.Apprise.instantiate, urls.values())
+    assert (mail.smtp_host, mail.port, mail.secure_mode) == ("smtp.example.com", 587, "starttls")
+    assert (mail.user, relay.smtp_host, relay.port) == ("curves", "relay.example.com", 25)
+    for each in (mail, relay):
+        assert (each.from_addr[1], each.targets[0][1]) == (
+            "curves@example.com",
+            "actuary@example.com",
+        )
+    assert (slack.token_a, slack.token_b, slack.token_c) == ("TokenA", "TokenB", "TokenC")
+    assert (teams.workflow, teams.signature, teams.power_automate) == ("ID", "Signature", True)
+    assert (hook.host, hook.fullpath, hook.secure) == ("example.com", "/path", True)
+    pasted = apprise.Apprise.instantiate(
+        "https://a.b.environment.api.powerplatform.com:443/powerautomate/automations/direct/cu/12"
+        "/workflows/ID/triggers/manual/paths/invoke?api-version=1&sv=1.0&sig=Signature"
+    )
+    assert (pasted.power_automate, pasted.routing_id, pasted.api_version) == (True, "12", "1")
 
 
 def test_a_clean_run_sends_nothing(sample_home, cli, webhook, tmp_path):

@@ -5,18 +5,21 @@ import sys
 import threading
 import time
 from datetime import timedelta
-from functools import partial
 from pathlib import Path
 
+import httpx
 import psutil
 import pytest
 import yaml
+from filelock import FileLock
+from playwright.sync_api import sync_playwright
 
 from benchmarks import synthetic
 from nordcurve.operations.inbox import put_away_old_files
 from nordcurve.operations.timetable import Timetable
 from nordcurve.rules.calendars import add_banking_days, copenhagen_time
 from nordcurve.store.findings_log import accept_findings
+from tests.report.programs import find_program
 from tests.support import configure, import_files, wait_for
 
 
@@ -37,6 +40,13 @@ def due_an_hour_ago(home):
     return [add_banking_days(due, back) for back in (-2, -1, 0)]
 
 
+def put_off_the_deadline(monkeypatch, due):
+    usual, later = Timetable.deadline, copenhagen_time() + timedelta(hours=1)
+    monkeypatch.setattr(
+        Timetable, "deadline", lambda t, day: later if day == due else usual(t, day)
+    )
+
+
 def fill_inbox(home, folder, days, first_days=None):
     parameters, _ = synthetic.write(folder, days)
     rows = synthetic.quotes(days)
@@ -49,75 +59,151 @@ def fill_inbox(home, folder, days, first_days=None):
         rows[rows["date"] == day].to_csv(home.inbox / f"{day}.csv", index=False)
 
 
-def test_serve_catches_up_publishes_on_schedule_and_leaves_no_process(home, tmp_path):
-    from prefect.client.orchestration import SyncPrefectClient
+class Served:
+    """`nordcurve serve` as an operator starts it, with an empty user folder."""
 
+    def __init__(self, home, folder, name):
+        from prefect.client.orchestration import SyncPrefectClient
+
+        own = ("PREFECT_", "XDG_")
+        environment = {k: v for k, v in os.environ.items() if not k.startswith(own)}
+        (folder / "user").mkdir(exist_ok=True)
+        self.environment = environment | {"HOME": str(folder / "user")}
+        self.command = [sys.executable, "-m", "nordcurve", "serve", "--port", "0"]
+        self.command += ["--home", home.path]
+        self.log = folder / f"{name}.log"
+        with self.log.open("w") as output:
+            self.process = subprocess.Popen(
+                self.command, env=self.environment, stdout=output, stderr=output
+            )
+        wait_for(lambda: "Serving" in self.log.read_text() or self.process.poll() is not None)
+        text = self.log.read_text()
+        self.url = re.search(r"UI: (\S+)", text)[1]
+        self.secret_file = Path(re.search(r"the line in (.+) as password", text)[1])
+        self.secret = self.secret_file.read_text().strip()
+        # Prefect's own client retries while the server's database is busy.
+        self.client = SyncPrefectClient(f"{self.url}/api", auth_string=self.secret)
+
+    def __enter__(self):
+        self.client.__enter__()
+        return self
+
+    def __exit__(self, *_):
+        self.client.__exit__(None, None, None)
+        self.process.terminate()
+        self.process.wait()
+
+    def post(self, path, **body):
+        return self.client.request("POST", path, json=body).json()
+
+    def runs(self, *states):
+        return [run for run in self.post("/flow_runs/filter") if run["state_type"] in states]
+
+    def logged(self):
+        return "\n".join(
+            line["message"] for line in self.post("/logs/filter", sort="TIMESTAMP_DESC")
+        )
+
+    def family(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+
+def assert_closed_to_strangers(served):
+    foreign = {"Origin": "https://elsewhere.example", "Access-Control-Request-Method": "POST"}
+    with httpx.Client(base_url=f"{served.url}/api", trust_env=False) as stranger:
+        assert stranger.post("/deployments/filter").status_code == 401
+        assert stranger.post("/flow_runs/filter", auth=("nordcurve", "guess")).status_code == 401
+        for answer in (
+            stranger.options("/flow_runs/filter", headers=foreign),
+            stranger.get("/health", headers=foreign),
+        ):
+            assert "access-control-allow-origin" not in answer.headers
+    assert served.secret_file.stat().st_mode & 0o777 == 0o600
+    listening = {
+        c.laddr.ip for p in served.family() for c in p.net_connections() if c.status == "LISTEN"
+    }
+    assert listening == {"127.0.0.1"}
+
+
+def assert_the_ui_shows(served, run, words):
+    program = find_program("chromium", "chromium-browser", "google-chrome")
+    only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    quiet = ["--disable-background-networking", "--no-proxy-server", only_loopback]
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=program, args=quiet).new_page()
+        page.set_default_timeout(120_000)
+        page.goto(served.url)
+        page.locator("input[type=password]").fill(served.secret)
+        page.keyboard.press("Enter")
+        page.wait_for_url(lambda url: "login" not in url)
+        page.goto(f"{served.url}/v2/runs/flow-run/{run['id']}")
+        page.get_by_text(words).first.wait_for()
+
+
+def start_by_the_scheduler(served, deployment):
+    """Prefect's own scheduler starts the next run; the test only brings it nearer."""
+    soon = (copenhagen_time() + timedelta(seconds=8)).isoformat()
+    schedule = {"schedule": {"interval": 3600, "anchor_date": soon}}
+    served.client.request("POST", f"/deployments/{deployment['id']}/schedules", json=[schedule])
+    served.client.request("POST", f"/deployments/{deployment['id']}/schedule", json={"min_runs": 1})
+
+
+def test_serve_is_guarded_and_recovers_from_a_kill(home, tmp_path):
     days = due_an_hour_ago(home)
-    start = home.settings.schedule.publish_at
-    fill_inbox(home, tmp_path, days, days[:2])
-    environment = {k: v for k, v in os.environ.items() if not k.startswith("PREFECT_")}
-    command = [sys.executable, "-m", "nordcurve", "serve", "--port", "0", "--home", home.path]
-    log = tmp_path / "serve.log"
-    with (
-        log.open("w") as output,
-        subprocess.Popen(command, env=environment, stdout=output, stderr=output) as serve,
-    ):
-        try:
-            wait_for(lambda: published(home) == days[:2] or serve.poll() is not None)
-            url = log.read_text().split()[-1]
-            # Prefect's own client retries while the server's database is busy.
-            with SyncPrefectClient(f"{url}/api") as client:
-                post = partial(client.request, "POST")
+    fill_inbox(home, tmp_path, days)
+    (home.inbox / "Thumbs.db").write_bytes(bytes(600))
+    # The catch-up waits for the store's lock, and is killed there.
+    with FileLock(home.store_path / "write.lock"), Served(home, tmp_path, "first") as first:
+        assert_closed_to_strangers(first)
+        twin = subprocess.run(first.command, env=first.environment, capture_output=True, text=True)
+        assert (twin.returncode, "served already" in twin.stderr) == (1, True)
+        (killed,), family = wait_for(lambda: first.runs("RUNNING")), first.family()
+        first.process.kill()
+        wait_for(lambda: all(map(has_ended, family)))
 
-                def runs():
-                    return post("/flow_runs/filter").json()
+    with Served(home, tmp_path, "second") as served:
+        (caught_up,) = wait_for(lambda: served.runs("COMPLETED"))
+        assert published(home) == days
+        assert [run["id"] for run in served.runs("CRASHED", "RUNNING", "PENDING")] == [killed["id"]]
 
-                wait_for(lambda: any(run["state_type"] == "COMPLETED" for run in runs()))
-                deployments = {
-                    d["entrypoint"].rpartition(".")[2]: d
-                    for d in post("/deployments/filter").json()
-                }
-                assert {
-                    "watchdog_flow",
-                    "backfill_flow",
-                    "quarterly_deduction",
-                } <= deployments.keys()
-                daily = deployments["daily_flow"]
-                assert (
-                    daily["schedules"][0]["schedule"]["cron"]
-                    == f"{start.minute} {start.hour} * * 1-5"
-                )
+        deployments = {
+            each["entrypoint"].rpartition(".")[2]: each
+            for each in served.post("/deployments/filter")
+        }
+        daily, start = deployments["daily_flow"], home.settings.schedule.publish_at
+        assert daily["schedules"][0]["schedule"]["cron"] == f"{start.minute} {start.hour} * * 1-5"
+        (home.inbox / "failed download.csv").write_bytes(b"%PDF-1.7")
+        start_by_the_scheduler(served, daily)
+        assert_the_ui_shows(served, caught_up, f"{days[2]} as run")
+        (refused,) = wait_for(lambda: served.runs("FAILED"))
+        assert (refused["auto_scheduled"], refused["state_name"]) == (True, "Refused")
+        wait_for(lambda: "Finished in state Refused" in served.logged())
+        family, story = served.family(), served.logged()
+        for words in (f"Read {days[2]}.csv", "Passed over Thumbs.db", "it is a PDF"):
+            assert words in story
+    assert served.process.returncode == 0
+    wait_for(lambda: all(map(has_ended, family)))
+    assert "daily: Refused." in served.log.read_text()
+    assert "Traceback" not in first.log.read_text() + served.log.read_text() + story
+    assert not (tmp_path / "user" / ".prefect").exists()
+    password = served.secret.partition(":")[2].encode()
+    holders = [p for p in tmp_path.rglob("*") if p.is_file() and password in p.read_bytes()]
+    assert holders == [served.secret_file]
 
-                # Prefect's own scheduler starts the next run; the test only brings it nearer.
-                fill_inbox(home, tmp_path, days)
-                soon = (copenhagen_time() + timedelta(seconds=8)).isoformat()
-                schedule = {"schedule": {"interval": 60, "anchor_date": soon}}
-                post(f"/deployments/{daily['id']}/schedules", json=[schedule]).raise_for_status()
-                post(f"/deployments/{daily['id']}/schedule", json={"min_runs": 1})
-                wait_for(
-                    lambda: any(
-                        r["auto_scheduled"] and r["state_type"] == "COMPLETED" for r in runs()
-                    )
-                )
-            assert published(home) == days
-            family = psutil.Process(serve.pid).children(recursive=True)
-            listening = {
-                c.laddr.ip for p in family for c in p.net_connections() if c.status == "LISTEN"
-            }
-            assert listening == {"127.0.0.1"}
-        finally:
-            serve.terminate()
-    assert serve.returncode == 0
-    assert psutil.wait_procs(family, timeout=10)[1] == []
-    assert "Traceback" not in log.read_text()
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def test_the_daily_flow_waits_for_a_late_file(home, tmp_path, webhook, prefect_server, monkeypatch):
     from nordcurve.flows.scheduled import daily_flow
 
     days = due_an_hour_ago(home)
-    monkeypatch.setattr(Timetable, "deadline", lambda *_: copenhagen_time() + timedelta(hours=1))
-    fill_inbox(home, tmp_path, days, days[:1])
+    put_off_the_deadline(monkeypatch, days[-1])
+    fill_inbox(home, tmp_path, days, days[:2])
 
     def deliver_late():
         wait_for(lambda: published(home))
@@ -143,7 +229,7 @@ def test_a_waiting_run_carries_no_quotes_and_heeds_an_acceptance(
 
     days = due_an_hour_ago(home)
     configure(home, home.settings_file.read_text() + '\n[input]\nmissing_quotes = "previous_day"')
-    monkeypatch.setattr(Timetable, "deadline", lambda *_: copenhagen_time() + timedelta(hours=1))
+    put_off_the_deadline(monkeypatch, days[-1])
     fill_inbox(home, tmp_path, days)
     today = home.inbox / f"{days[-1]}.csv"
     today.write_text(re.sub(r"(?m)^.*EUSA[3-7] .*\n", "", today.read_text()))

@@ -3,19 +3,27 @@
 import importlib
 import logging
 import os
+import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from nordcurve.cli.output import tell
 from nordcurve.errors import InputError
 from nordcurve.home import Home
-from nordcurve.operations.prefect_server import PrefectServer, switch_off_analytics
-
-API_URL = "PREFECT_API_URL"
+from nordcurve.operations.prefect_home import (
+    API_URL,
+    AUTH_STRING,
+    SECRET_FILE,
+    cache_folder,
+    spare_the_terminal,
+    switch_off_analytics,
+    use_prefect_home,
+)
+from nordcurve.operations.prefect_server import PrefectServer
 
 
 def run_flow(home: Home, flow: str, files: Sequence[Path] = (), /, **parameters: Any) -> Any:
@@ -34,11 +42,9 @@ def run_flow(home: Home, flow: str, files: Sequence[Path] = (), /, **parameters:
         server = start_server(home)
         function = getattr(importlib.import_module(f"nordcurve.flows.{module}"), name)
         connect(server)
-    from prefect.settings import PREFECT_API_URL, temporary_settings
-
     from nordcurve.flows.common import result_of
 
-    with temporary_settings({PREFECT_API_URL: os.environ[API_URL]}):
+    with connection_settings():
         return result_of(function, home=str(home.path), **parameters)
 
 
@@ -57,13 +63,15 @@ def alerting(home: Home, command: str) -> Iterator[None]:
 def start_server(home: Home, *, port: int = 0, scheduling: bool = False) -> PrefectServer | None:
     """Start a server unless one is named. Call before importing Prefect."""
     switch_off_analytics()
-    # Prefect's log still goes to its server; only the terminal is spared.
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "100")
+    spare_the_terminal()
     logging.lastResort = logging.NullHandler()
     warnings.simplefilter("ignore")
-    if os.environ.get(API_URL):
+    named, in_the_home = os.environ.get(API_URL), home.path / "prefect"
+    use_prefect_home(*([] if scheduling and not named else [cache_folder()]), in_the_home)
+    if named:
         if "prefect" not in sys.modules:
             tell(f"Loading Prefect and Great Expectations, for the server in {API_URL} ...")
+        _sign_in_to_own_server(named, in_the_home)
         return None
     tell("Starting Prefect's local server: about 15 s, and up to a minute the first time ...")
     log = home.logs / f"prefect-{'serve' if scheduling else 'server'}.log"
@@ -72,20 +80,54 @@ def start_server(home: Home, *, port: int = 0, scheduling: bool = False) -> Pref
     return server
 
 
-def connect(server: PrefectServer | None) -> None:
-    if server:
-        server.wait()
-        return
-    from prefect import get_client
-    from prefect.settings import PREFECT_API_URL, temporary_settings
+def _sign_in_to_own_server(url: str, served_from: Path) -> None:
+    """The secret of this home's `serve` goes to no other machine, and replaces no other key."""
+    has_key = os.environ.get(AUTH_STRING) or os.environ.get("PREFECT_API_KEY")
+    if re.match(r"http://(127\.0\.0\.1|localhost):\d+/", url) and not has_key:
+        with suppress(OSError):
+            secret = (served_from / SECRET_FILE).read_text(encoding="utf-8")
+            os.environ[AUTH_STRING] = secret.strip()
 
-    with temporary_settings({PREFECT_API_URL: os.environ[API_URL]}):
-        client = get_client(sync_client=True)
-    with client:
-        fault = client.api_healthcheck()
-    if fault:
-        raise InputError(
-            API_URL,
-            f"no Prefect server answers there ({type(fault).__name__})",
-            "Start it, correct the address, or unset the variable to use a local server.",
-        )
+
+@contextmanager
+def connection_settings() -> Iterator[None]:
+    """Prefect reads the environment only once, when it is imported."""
+    from prefect import settings
+
+    names = [name for name in (API_URL, AUTH_STRING) if name in os.environ]
+    with settings.temporary_settings({getattr(settings, n): os.environ[n] for n in names}):
+        yield
+
+
+def connect(server: PrefectServer | None) -> None:
+    """Wait until the server answers, and close the runs that a killed process left open."""
+    from nordcurve.flows.orphans import close_dead_runs
+
+    with connection_settings():
+        if server:
+            server.wait()
+        else:
+            _check_named_server()
+        close_dead_runs()
+
+
+def _check_named_server() -> None:
+    from prefect import get_client
+    from prefect.exceptions import PrefectHTTPStatusError
+
+    with get_client(sync_client=True) as client:
+        if fault := client.api_healthcheck():
+            raise InputError(
+                API_URL,
+                f"no Prefect server answers there ({type(fault).__name__})",
+                "Start it, correct the address, or unset the variable to use a local server.",
+            )
+        try:
+            # The health check asks for no secret.
+            client.request("POST", "/flows/count", json={})
+        except PrefectHTTPStatusError as error:
+            raise InputError(
+                API_URL,
+                f"the server there turns us away (HTTP {error.response.status_code})",
+                f"Set {AUTH_STRING} to its secret; `nordcurve serve` says which file holds it.",
+            ) from None

@@ -1,12 +1,11 @@
 """Commands for running unattended: serve and test-alert."""
 
-import os
 from typing import Annotated
 
 import typer
 
 from nordcurve.cli import options as o
-from nordcurve.cli.flow_session import API_URL, alerting, connect, start_server
+from nordcurve.cli.flow_session import alerting, connect, start_server
 from nordcurve.cli.output import say, tell
 from nordcurve.errors import InputError
 from nordcurve.home import Home
@@ -23,11 +22,11 @@ def serve(
 
     Example: `nordcurve serve --home /srv/nordcurve`
     """
+    from nordcurve.operations.liveness import serving_alone
+
     place = Home(home)
-    with alerting(place, "serve"):
+    with alerting(place, "serve"), serving_alone(place):
         schedule = place.settings.schedule
-        if not os.environ.get(API_URL):
-            os.environ.setdefault("PREFECT_HOME", str(place.path / "prefect"))
         server = start_server(place, port=port, scheduling=True)
         from nordcurve.deployments.runner import serve_deployments
         from nordcurve.operations.alerts import alert_settings
@@ -37,6 +36,8 @@ def serve(
         def announce() -> None:
             if not alert_settings(place)[1]:
                 tell("notice: No alert address is set, so no one will hear of a failure.")
+            if server and server.secret_file:
+                tell(f"To sign in to the UI, paste the line in {server.secret_file} as password.")
             ui = f" Prefect's UI: {server.url}" if server else ""
             tell(
                 f"Serving {place.inbox}: publishing at {schedule.publish_at:%H:%M}, deadline"

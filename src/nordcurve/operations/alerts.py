@@ -3,13 +3,16 @@
 import logging
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
+from datetime import date
 from typing import Literal
 
 from nordcurve.errors import InputError
-from nordcurve.findings import Finding, errors_in
+from nordcurve.findings import Finding
 from nordcurve.home import Home
+from nordcurve.operations.faults import Fault, Standing, ledger
+from nordcurve.operations.timetable import MISSED_DEADLINE
 from nordcurve.rules.calendars import copenhagen_time
 from nordcurve.settings.operations import AlertSettings
 from nordcurve.store.findings_log import record_findings
@@ -18,8 +21,8 @@ from nordcurve.store.writer import writing
 log = logging.getLogger(__name__)
 
 URLS_VARIABLE = "NORDCURVE_ALERT_URLS"
-_FINDINGS_IN_A_MESSAGE = 10
-Level = Literal["failure", "warning", "info"]
+_LINES_OF_A_KIND = 10
+Level = Literal["failure", "warning", "success", "info"]
 
 
 def alert_settings(home: Home) -> tuple[AlertSettings, list[str]]:
@@ -32,33 +35,125 @@ def alert_settings(home: Home) -> tuple[AlertSettings, list[str]]:
     return settings, list(dict.fromkeys(urls + os.environ.get(URLS_VARIABLE, "").split()))
 
 
-def alert_on_findings(home: Home, command: str, findings: Sequence[Finding]) -> None:
-    """One message for a run: what is wrong, where, and what to do."""
-    errors = errors_in(findings)
-    warnings = [f for f in findings if f.severity == "warning"]
-    told = [*errors, *(warnings if alert_settings(home)[0].on_warnings else ())]
-    if not told:
+def alert_on_findings(
+    home: Home, command: str, findings: Sequence[Finding], caught_up: Collection[date] = ()
+) -> None:
+    """At most one message: the faults that are new, those that have cleared, and late days."""
+    settings, urls = alert_settings(home)
+    if not urls:
         return
-    days = sorted({finding.reference_date for finding in told if finding.reference_date})
-    when = f" for {days[0]}" + (f" to {days[-1]}" if len(days) > 1 else "") if days else ""
-    verdict = "refused input" if errors else "has warnings"
-    lines = list(map(str, told[:_FINDINGS_IN_A_MESSAGE]))
-    if len(told) > len(lines):
-        lines.append(f"{len(told) - len(lines)} more are in the view `findings`.")
-    level: Level = "failure" if errors else "warning"
-    alert(home, f"nordcurve {command} {verdict}{when}", "\n\n".join(lines), level)
+    with ledger(home) as faults:
+        standing = Standing(home)
+        for finding in findings:
+            wanted = finding.severity == "error" or settings.on_warnings
+            if wanted and finding.id not in standing.accepted_ids:
+                fault = _entered(faults, Fault.of(finding, command))
+                fault.seen_at = standing.last_published(fault) if fault.is_error else date.min
+        reported = {finding.id for finding in findings}
+        over = [fault for fault in faults.values() if standing.has_cleared(fault)]
+        # A warning about a day before the last is told, and needs no word that it is over.
+        bygone = [f for f in over if not f.told and reported.intersection(f.finding_ids)]
+        cleared = [fault for fault in over if fault.told]
+        lasting = [fault for fault in faults.values() if fault not in over]
+        new = [f for f in (*lasting, *bygone) if not f.told and not _is_explained(f, lasting)]
+        mended = {day for f in cleared if f.is_error and not f.recurs for day in f.days}
+        late = {*caught_up, *filter(standing.is_published, mended)}
+        if (new or cleared or late) and not _sent(home, *_digest(command, new, cleared, late)):
+            return
+        for fault in new:
+            fault.told = True
+        for fault in over:
+            del faults[fault.key]
 
 
 def alert_on_crash(home: Home, command: str, cause: str) -> None:
+    """Once for a cause, whichever commands meet it and however often."""
+    if not alert_settings(home)[1]:
+        return
     body = (
         f"{cause}\n\nWhat was published before is intact. Mend the cause and run it again;"
         " `nordcurve status` shows what is missing."
     )
-    alert(home, f"nordcurve {command} failed", body, "failure")
+    with ledger(home) as faults:
+        fault = _entered(faults, Fault.of_crash(cause, command))
+        fault.told = fault.told or _sent(home, f"nordcurve {command} failed", body, "failure")
 
 
-def alert(home: Home, title: str, body: str, level: Level) -> None:
-    """Send to every address. A failure is recorded as a finding, and never raised."""
+def alert_on_recovery(home: Home, command: str) -> None:
+    """Call when a command has come through."""
+    if not alert_settings(home)[1]:
+        return
+    with ledger(home) as faults:
+        over = [fault for fault in faults.values() if command in fault.commands]
+        body = "\n\n".join(_about_cleared(fault) for fault in over if fault.told)
+        if not body or _sent(home, f"nordcurve {command} works again", body, "success"):
+            for fault in over:
+                del faults[fault.key]
+
+
+def _entered(faults: dict[str, Fault], fault: Fault) -> Fault:
+    known = faults.setdefault(fault.key, fault)
+    known.absorb(fault)
+    return known
+
+
+def _is_explained(fault: Fault, others: Sequence[Fault]) -> bool:
+    """A refused day misses its deadline too. That is news only if it outlasts the refusal."""
+    return fault.check_name == MISSED_DEADLINE and any(
+        other.is_error and other.check_name != MISSED_DEADLINE and other.days[:1] == fault.days
+        for other in others
+    )
+
+
+def _digest(
+    command: str, new: list[Fault], cleared: list[Fault], late: set[date]
+) -> tuple[str, str, Level]:
+    """Errors first and the newest first, since a service or a phone may cut the rest."""
+    new = sorted(new, key=lambda fault: (fault.is_error, fault.last_day), reverse=True)
+    cleared = sorted(cleared, key=lambda fault: (fault.is_error, fault.last_day), reverse=True)
+    lines = _first_of(list(map(_about_new, new)), "more are in the view `findings`.")
+    if late:
+        lines.append(f"Now published: {_newest_first(late)}.")
+    lines += _first_of(list(map(_about_cleared, cleared)), "more have cleared.")
+    errors = [fault for fault in new if fault.is_error]
+    refusals = [fault for fault in errors if fault.check_name != MISSED_DEADLINE]
+    level: Level = "failure" if errors else "warning" if new else "success"
+    if errors and errors[0] not in refusals:
+        verdict, told = "found no publication", [f for f in errors if f not in refusals]
+    elif new:
+        verdict, told = ("refused input", refusals) if errors else ("has warnings", new)
+    else:
+        names = ", ".join(sorted({fault.check_name for fault in cleared}))
+        verdict, told = f"caught up{_span(late)}" if late else f"cleared {names}", []
+    when = _span({day for fault in told for day in fault.days})
+    return f"nordcurve {command} {verdict}{when}", "\n\n".join(lines), level
+
+
+def _span(days: set[date]) -> str:
+    return f" for {min(days)}" + (f" to {max(days)}" if len(days) > 1 else "") if days else ""
+
+
+def _newest_first(days: Collection[date]) -> str:
+    return ", ".join(_first_of([str(day) for day in sorted(days, reverse=True)], "earlier"))
+
+
+def _first_of(lines: list[str], rest: str) -> list[str]:
+    more = len(lines) - _LINES_OF_A_KIND
+    return lines[:_LINES_OF_A_KIND] + [f"{more} {rest}"] * (more > 0)
+
+
+def _about_new(fault: Fault) -> str:
+    earlier = fault.days[:-1]
+    return fault.text + (f" Also on {_newest_first(earlier)}." if earlier else "")
+
+
+def _about_cleared(fault: Fault) -> str:
+    """Without its remedy, which no one needs now."""
+    return f"Cleared: {fault.text.partition('. ')[0].rstrip('.')}."
+
+
+def _sent(home: Home, title: str, body: str, level: Level) -> bool:
+    """Whether any address took it. A failure is recorded as a finding, and never raised."""
     failures = deliver(home, title, body, level)
     for failure in failures:
         log.warning("%s", failure)
@@ -70,6 +165,7 @@ def alert(home: Home, title: str, body: str, level: Level) -> None:
         ]
         with suppress(InputError), writing(home.store_path, "alert") as run:
             record_findings(run, findings, lambda _: False)
+    return len(failures) < len(alert_settings(home)[1])
 
 
 def deliver(home: Home, title: str, body: str, level: Level) -> list[InputError]:

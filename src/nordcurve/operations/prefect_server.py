@@ -13,42 +13,57 @@ import sys
 import threading
 import time
 from pathlib import Path
+from typing import Any
 
 from nordcurve.errors import InputError
+from nordcurve.operations.prefect_home import (
+    AUTH_STRING,
+    PREFECT_HOME,
+    SECRET_FILE,
+    START_TIMEOUT_SECONDS,
+    TERMINAL_LEVELS,
+    prefect_home,
+    secret_in,
+    switch_off_analytics,
+)
 
 HOST = "127.0.0.1"
-_START_TIMEOUT_SECONDS = 300
-# Set before Prefect or Great Expectations is imported: nothing is called that users did not name.
-_QUIET_DEFAULTS = {
-    "DO_NOT_TRACK": "1",
-    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-    "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
-    "GX_ANALYTICS_ENABLED": "false",
-    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": str(_START_TIMEOUT_SECONDS),
-}
-
-
-def switch_off_analytics() -> None:
-    for name, value in _QUIET_DEFAULTS.items():
-        os.environ.setdefault(name, value)
+_SERVER_AUTH_STRING = "PREFECT_SERVER_API_AUTH_STRING"
 
 
 class PrefectServer:
-    """Starts at once. With `scheduling`, it has the scheduler and the UI too."""
+    """Starts at once. With `scheduling`, it has the scheduler and the UI too.
 
-    def __init__(self, log: Path, *, port: int = 0, scheduling: bool = False) -> None:
+    It answers only those who have its secret, which this process and its children get.
+    """
+
+    def __init__(
+        self, log: Path, *, port: int = 0, scheduling: bool = False, open_access: bool = False
+    ) -> None:
         switch_off_analytics()
         self.port, self._log = _free_port(port), log
         self.url = f"http://{HOST}:{self.port}"
         self.api_url = f"{self.url}/api"
         bypassed = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
         os.environ["no_proxy"] = ",".join(filter(None, (bypassed, HOST)))
-        environment = os.environ | {"PREFECT_UI_API_URL": self.api_url}
+        folder, secret = prefect_home(), os.environ.get(_SERVER_AUTH_STRING)
+        # Otherwise the UI is unpacked among the installed packages, which may be read-only.
+        defaults = {PREFECT_HOME: str(folder), "PREFECT_UI_STATIC_DIRECTORY": str(folder / "ui")}
+        self.secret_file = None if open_access or secret else folder / SECRET_FILE
+        if secret := secret_in(self.secret_file) if self.secret_file else secret:
+            os.environ[AUTH_STRING] = secret
+        if not open_access:
+            own_origins = f"{self.url},http://localhost:{self.port}"
+            defaults["PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS"] = own_origins
+        environment = defaults | os.environ | {"PREFECT_UI_API_URL": self.api_url}
+        environment |= dict.fromkeys(TERMINAL_LEVELS, "NOTSET") | {"PYTHONIOENCODING": "utf-8"}
+        if secret:
+            environment[_SERVER_AUTH_STRING] = secret
         if not scheduling:
             environment |= {"PREFECT_UI_ENABLED": "0", "PREFECT__SERVER_EPHEMERAL": "1"}
         try:
             log.parent.mkdir(parents=True, exist_ok=True)
-            output = log.open("w")
+            output = log.open("wb")
         except OSError as error:
             remedy = "Free disk space or grant access, or name another home with --home."
             raise InputError(
@@ -61,7 +76,7 @@ class PrefectServer:
                 stdout=output,
                 stderr=output,
                 env=environment,
-                start_new_session=True,
+                **_beyond_ctrl_c(),
             )
         # Registered before Prefect's own exit handlers, so they run first and can still reach it.
         atexit.register(self.stop)
@@ -71,7 +86,7 @@ class PrefectServer:
         return self._process.poll() is None
 
     def wait(self) -> None:
-        deadline = time.monotonic() + _START_TIMEOUT_SECONDS
+        deadline = time.monotonic() + START_TIMEOUT_SECONDS
         while not _answers(self.port):
             if not self.is_running or time.monotonic() > deadline:
                 raise InputError(
@@ -85,6 +100,13 @@ class PrefectServer:
     def stop(self) -> None:
         if self.is_running:
             self._process.communicate()
+
+
+def _beyond_ctrl_c() -> dict[str, Any]:
+    """An interrupted run must still reach its server, to say so."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
 
 
 def _free_port(port: int) -> int:
@@ -112,9 +134,12 @@ def _answers(port: int) -> bool:
 
 def _serve(port: int, scheduling: bool) -> None:
     migrating = threading.Lock()
+    # On Windows, a read that waits on standard input itself can block the loading of libraries.
+    parent = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
 
     def end_with_parent() -> None:
-        while os.read(sys.stdin.fileno(), 1):
+        while os.read(parent, 1):
             pass
         with migrating:
             os._exit(0)

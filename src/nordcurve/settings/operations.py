@@ -14,6 +14,10 @@ class AlertSettings(SettingsTable):
     on_warnings: bool = True
 
 
+class ServerSettings(SettingsTable):
+    open_access: bool = False
+
+
 class ScheduleSettings(SettingsTable):
     """Times are Copenhagen's. A deadline before `publish_at` falls on the next day."""
 
