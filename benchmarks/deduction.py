@@ -1,7 +1,8 @@
 """Deduction factors of 10,000 invented bonds, against a plain loop over them with QuantLib.
 
 Both sides start from dates and clean prices, and build the payments, solve each yield and price
-each option. Neither reads a file or starts Prefect. Only nordcurve builds the term structure.
+each option. Neither reads a file or starts Prefect. Only nordcurve builds the term structure
+and computes the two other readings.
 """
 
 import sys
@@ -10,9 +11,8 @@ from time import perf_counter
 import numpy as np
 import pandas as pd
 
-from nordcurve.deduction.inputs import BondList, VolatilityTable
-from nordcurve.deduction.means import by_coupon, by_coupon_and_term
-from nordcurve.deduction.model import bond_factors, term_structure
+from nordcurve.deduction.calculation import calculate
+from nordcurve.deduction.inputs import BondList, Inputs, VolatilityTable
 from nordcurve.settings.deduction import DeductionSettings
 from tests.deduction import quantlib_oracle as oracle
 from tests.deduction.lists import SAMPLE_BONDS, SAMPLE_VOLATILITY, read
@@ -34,21 +34,11 @@ def invented_list() -> tuple[BondList, VolatilityTable]:
     return BondList("invented", rows), volatility
 
 
-def timed_run(
-    bonds: BondList, volatility: VolatilityTable, implied_spread: bool
-) -> tuple[pd.DataFrame, float]:
-    settings = DeductionSettings(implied_spread=implied_spread)
-    started = perf_counter()
-    steps = bond_factors(bonds, term_structure(bonds), volatility, settings)
-    by_coupon(steps)
-    by_coupon_and_term(steps)
-    return steps, perf_counter() - started
-
-
 def main() -> int:
     bonds, volatility = invented_list()
-    steps, our_seconds = timed_run(bonds, volatility, implied_spread=False)
-    _, spread_seconds = timed_run(bonds, volatility, implied_spread=True)
+    started = perf_counter()
+    steps = calculate(Inputs(bonds, volatility, DeductionSettings())).steps
+    our_seconds = perf_counter() - started
     started = perf_counter()
     theirs = [oracle.steps_of_row(bond).factor for bond in steps.itertuples()]
     their_seconds = perf_counter() - started
@@ -56,7 +46,6 @@ def main() -> int:
     ratio, gap = our_seconds / their_seconds, np.abs(steps["factor"].to_numpy() - theirs).max()
     print(f"{len(steps):,} bonds: nordcurve {our_seconds:.2f} s, QuantLib {their_seconds:.1f} s")
     print(f"nordcurve's time over QuantLib's: {ratio:.4f} (target: at most {TIME_LIMIT})")
-    print(f"With implied spreads, which the loop leaves out: {spread_seconds / their_seconds:.4f}")
     print(f"Largest gap in a factor: {gap:.1g} (limit {FACTOR_LIMIT:g})")
     met = ratio <= TIME_LIMIT and gap <= FACTOR_LIMIT
     print("Met" if met else "MISS")
