@@ -18,6 +18,21 @@ def sample_quotes():
     return {row["ticker"]: float(row["value"]) for row in rows}
 
 
+def sample_legs():
+    """The mid and the bid-ask spread of each leg. They sum to the sample's two bases."""
+    rows = list(csv.DictReader((SAMPLE / "basis-legs-invented.csv").read_text().splitlines()))
+    mids = {row["ticker"]: (float(row["bid"]) + float(row["ask"])) / 2 for row in rows}
+    return mids, {row["ticker"]: float(row["ask"]) - float(row["bid"]) for row in rows}
+
+
+def without(quotes, *parts):
+    return {name: value for name, value in quotes.items() if not any(p in name for p in parts)}
+
+
+def quotes_with_legs():
+    return without(sample_quotes(), ".BASIS.") | sample_legs()[0]
+
+
 def family(quotes, name):
     """The quotes of one family, by tenor."""
     parts = ((instrument.rpartition("."), value) for instrument, value in quotes.items())

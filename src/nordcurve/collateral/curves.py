@@ -1,10 +1,11 @@
 """The discount curve of each collateral agreement, from one day's quotes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from nordcurve.collateral import basis
 from nordcurve.collateral.calibration import Calibration, Calibrator
 from nordcurve.errors import InputError
 from nordcurve.maths.collateral_choice import cheapest_periods, choice_curve
@@ -30,6 +31,8 @@ class CurveNeeds:
 
     families: tuple[str, ...]
     parameters: dict[str, Any]
+    # The bases that are to come from legs. Their lack of one is a fault, not a lack of interest.
+    from_legs: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -60,15 +63,24 @@ def _families(agreement: Agreement) -> tuple[str, ...]:
     return f"{own}.OIS", *(f"{own}.BASIS.{cash}" for cash in agreement.currencies if cash != own)
 
 
+def bases_of(agreement: Agreement) -> list[str]:
+    return [family for family in _families(agreement) if ".BASIS." in family]
+
+
 def _extrapolation(agreement: Agreement, settings: CollateralSettings) -> Extrapolation:
     own = None if isinstance(agreement, IlliquidAgreement) else agreement.extrapolation
     return own or settings.extrapolation
 
 
-def curve_needs(settings: CollateralSettings, currency: str) -> dict[str, CurveNeeds]:
-    """What each curve in a currency needs, by name. Empty for a currency without conventions."""
-    needs = {}
-    for name, agreement in settings.agreements_in(currency).items():
+def curve_needs(
+    settings: CollateralSettings, currency: str, quoted: Collection[str] = ()
+) -> dict[str, CurveNeeds]:
+    """What each curve in a currency needs, by name, on a day with these families quoted."""
+    needs, agreements, rules = {}, settings.agreements_in(currency), settings.basis_legs
+    bases = {family for agreement in agreements.values() for family in bases_of(agreement)}
+    sources = {family: basis.sources_of(family, quoted, rules) for family in bases}
+    attempted = {family for family in bases if basis.is_attempted(family, bases, quoted, rules)}
+    for name, agreement in agreements.items():
         parameters = {
             **agreement.model_dump(mode="json", exclude=_NOT_OF_THE_CURVE, exclude_none=True),
             "extrapolation": _extrapolation(agreement, settings),
@@ -76,7 +88,11 @@ def curve_needs(settings: CollateralSettings, currency: str) -> dict[str, CurveN
         }
         if "floor_pct" in parameters:
             parameters["hull_white"] = settings.hull_white.model_dump(mode="json")
-        needs[name] = CurveNeeds(_families(agreement), parameters)
+        own = _families(agreement)
+        families = tuple(dict.fromkeys(f for family in own for f in sources.get(family, [family])))
+        if families != own:
+            parameters["basis_legs"] = rules.model_dump(mode="json")
+        needs[name] = CurveNeeds(families, parameters, tuple(f for f in own if f in attempted))
     return needs
 
 
@@ -104,8 +120,9 @@ class Market:
         self.settings = settings
         self.conventions = settings.conventions[currency]
         self.agreements = settings.agreements_in(currency)
-        self._quoted = {instrument.rpartition(".")[0] for instrument in quotes}
-        self._calibrator = Calibrator(reference_date, dict(quotes), self.conventions)
+        self.quotes = dict(quotes)
+        self._quoted = basis.families_in(quotes)
+        self._calibrator = Calibrator(reference_date, self.quotes, self.conventions)
         self._calibrations: dict[tuple[str, Extrapolation | None], Calibration] = {}
         self._curves: dict[str, BuiltCurve] = {}
 
@@ -121,6 +138,10 @@ class Market:
             self._curves[name] = self._build(self.agreements[name])
         return self._curves[name]
 
+    def package(self, family: str) -> basis.Package | None:
+        """The legs of a basis, if it is given that way."""
+        return basis.package_of(family, self.reference_date, self.quotes, self.settings.basis_legs)
+
     def forwards(self) -> Calibration:
         """The curve that projects the swaps' floating rate, the same under every agreement."""
         swaps = f"{self.currency}.SWAP"
@@ -135,12 +156,15 @@ class Market:
         return float((spot - forward) / maturity_years / BP)
 
     def _require(self, what: str, families: tuple[str, ...]) -> None:
-        if missing := [family for family in families if family not in self._quoted]:
+        if missing := [family for family in families if not self._has(family)]:
             raise InputError(
                 f"{what} on {self.reference_date}",
                 f"there are no {' or '.join(missing)} quotes",
                 f"Publish the date with quotes such as {missing[0]}.1Y.",
             )
+
+    def _has(self, family: str) -> bool:
+        return family in self._quoted or (".BASIS." in family and bool(self.package(family)))
 
     def _ois(self, extrapolation: Extrapolation) -> LogLinearCurve:
         curve = self._calibration(f"{self.currency}.OIS", extrapolation).curve
@@ -158,7 +182,10 @@ class Market:
             elif kind == "SWAP":
                 fitted = self._calibrator.forwards(family, self._ois(extrapolation))
             else:
-                fitted = self._calibrator.basis_spread(family, self._ois(extrapolation))
+                package = self.package(family)
+                quotes = package.quotes if package else self.quotes
+                calibrator = Calibrator(self.reference_date, quotes, self.conventions)
+                fitted = calibrator.basis_spread(family, self._ois(extrapolation))
             self._calibrations[key] = fitted
         return self._calibrations[key]
 

@@ -8,6 +8,8 @@ from pydantic import Field, StringConstraints, model_validator
 from nordcurve.rules.strict_table import Currency, SettingsTable
 
 CurveName = Annotated[str, StringConstraints(pattern=r"^csa_[a-z0-9_]+$")]
+CrossCurrencySwap = Annotated[str, StringConstraints(pattern=r"^[A-Z]{3}\.XCCY\.[A-Z]{3}$")]
+Tenor = Annotated[str, StringConstraints(pattern=r"^[1-9][0-9]{0,2}[WMY]$")]
 DayCount = Literal["ACT/360", "ACT/365", "30/360", "30E/360"]
 Extrapolation = Literal["flat_forward", "flat_spot"]
 PeriodMonths = Literal[1, 3, 6, 12]
@@ -45,6 +47,24 @@ class Costs(SettingsTable):
     funding_spread_bp: float = Field(default=100.0, ge=0, le=2000)
     leverage_ratio_pct: float = Field(default=3.0, ge=0, le=100)
     return_on_equity_pct: float = Field(default=10.0, ge=0, le=100)
+
+
+class BasisLegs(SettingsTable):
+    """How a basis is put together from the swaps that are quoted."""
+
+    # By cross-currency swap, the currencies in which it pays the overnight rate, not 3 months.
+    overnight: dict[CrossCurrencySwap, tuple[Currency, ...]] = Field(default_factory=dict)
+    # The tenors to use. Without them, they follow from what is quoted.
+    tenors: tuple[Tenor, ...] = ()
+    # How far the legs may be from a basis that is quoted too.
+    tolerance_bp: float = Field(default=1.0, ge=0, le=100)
+
+    @model_validator(mode="after")
+    def _currencies_are_the_swaps_own(self) -> Self:
+        for swap, currencies in self.overnight.items():
+            if others := set(currencies) - set(swap.split(".")):
+                raise ValueError(f"{swap} has no leg in {', '.join(sorted(others))}")
+        return self
 
 
 class _Agreement(SettingsTable):
@@ -139,6 +159,7 @@ class CollateralSettings(SettingsTable):
     conventions: dict[Currency, Conventions] = Field(default_factory=dict)
     hull_white: HullWhite = HullWhite()
     costs: Costs = Costs()
+    basis_legs: BasisLegs = BasisLegs()
     agreements: dict[CurveName, Annotated[Agreement, Field(discriminator="kind")]] = Field(
         default_factory=dict
     )
