@@ -35,6 +35,8 @@ PRINTED_BP = 0.05
 USD, EUR = "csa_usd_cash", "csa_eur_cash"
 LEGS, SPREADS = sample_legs()
 OIS = without(sample_quotes(), ".BASIS.")
+# Without volatility, DKK and EUR are all but equally cheap from 10 to 15 years: a corner.
+SMOOTH = {"agreements": {"csa_multi": {"basis_volatility_bp": 30}}}
 FOUR = ["DKK.XCCY.EUR", "EUR.XCCY.USD", "DKK.OISBASIS", "USD.OISBASIS"]
 
 
@@ -132,7 +134,7 @@ def test_legs_of_one_basis_are_no_failed_attempt_at_the_other(quoted, meant):
 
 
 def by_leg(quotes, name=USD, spreads=SPREADS, swap=ARTICLE_SWAP):
-    valuation = value_swaps(market(quotes), [swap], [name])
+    valuation = value_swaps(market(quotes, **SMOOTH), [swap], [name])
     return valuation.agreements[name].figures, {v.leg: v for v in leg_values(valuation, spreads)}
 
 
@@ -152,8 +154,8 @@ def test_crossing_costs_what_each_quote_does_when_moved_to_its_worse_side(name):
     payer = by_leg(quotes, name, swap=replace(ARTICLE_SWAP, side="pay"))[1]
 
     def change(quote):
-        # A thousandth of the way, where the cheapest currency stays the same.
-        moved = market(quotes | {quote: quotes[quote] + SPREADS[quote] / 2000})
+        # A thousandth of the way, where the value is still linear.
+        moved = market(quotes | {quote: quotes[quote] + SPREADS[quote] / 2000}, **SMOOTH)
         value = value_swaps(moved, [ARTICLE_SWAP], [name]).agreements[name].figures.value
         return 1000 * abs(value - figures.value)
 

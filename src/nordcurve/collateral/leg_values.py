@@ -11,7 +11,7 @@ from nordcurve.collateral.curves import Market, bases_of
 from nordcurve.collateral.valuation import Valuation
 from nordcurve.maths.curve import Floats
 
-# Small enough to leave the cheapest currency as it is.
+# Both ways, since the value has a corner where two currencies are equally cheap.
 _BUMP_BP = 0.01
 DIRECT = "direct quotes less legs"
 
@@ -85,11 +85,14 @@ def _crossing_costs(
 ) -> dict[str, Floats | None]:
     """The bank hedges the value's change for 1 bp of each quote, half a spread from its mid."""
     bases = {f"{p.family}.{tenor}": bp for p in packages for tenor, bp in p.sums_bp.items()}
-    value, deltas = revalue(bases), dict[str, dict[str, Floats]]()
+    deltas: dict[str, dict[str, Floats]] = {}
     for package in packages:
         for tenor in package.added_bp:
             bumped = f"{package.family}.{tenor}"
-            delta = (revalue(bases | {bumped: bases[bumped] + _BUMP_BP}) - value) / _BUMP_BP
+            up, down = (
+                revalue(bases | {bumped: bases[bumped] + bp}) for bp in (_BUMP_BP, -_BUMP_BP)
+            )
+            delta = (up - down) / (2 * _BUMP_BP)
             for leg, sign in package.signs.items():
                 by_quote = deltas.setdefault(leg, {})
                 by_quote[f"{leg}.{tenor}"] = by_quote.get(f"{leg}.{tenor}", 0) + sign * delta
