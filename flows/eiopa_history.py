@@ -2,46 +2,88 @@
 
 from collections.abc import Sequence
 from datetime import date
+from pathlib import Path
 
-from nordcurve.eiopa.release import is_release_file, releases_in
+from nordcurve.eiopa.release import Release
 from nordcurve.errors import InputError
-from nordcurve.findings import Finding
+from nordcurve.findings import Finding, errors_in, with_acceptances
 from nordcurve.home import Home
-from nordcurve.importing.history import AFFECTED
+from nordcurve.importing.history import store_rebuilt
+from nordcurve.importing.rebuilding import AFFECTED
+from nordcurve.importing.release_files import named, opened, sort_files
 from nordcurve.operations.progress import report_progress
 from nordcurve.publication.outcome import Outcome
 from nordcurve.publication.request import Request
 from nordcurve.reading import Source
-from nordcurve.store.findings_log import record_findings
-from nordcurve.store.writer import writing
-from nordcurve.tasks.eiopa import check_and_store, rebuild_release
+from nordcurve.store.findings_log import acceptances, record_findings
+from nordcurve.store.writer import Run, writing
+from nordcurve.tasks.eiopa import check_release, rebuild_release
 
 
-def rebuild_releases(home: Home, sources: Sequence[Source], request: Request) -> Outcome:
-    if other := next((source for source in sources if not is_release_file(source)), None):
-        remedy = (
-            "Backfill releases by themselves. To use their parameters, `nordcurve import` them."
-        )
-        raise InputError(other.name, "it is no EIOPA release, and other files are", remedy)
+def rebuild_releases(home: Home, files: Sequence[Source | Path], request: Request) -> Outcome:
+    """Each release goes in or is refused by itself."""
+    given, outcome = sort_files(files), Outcome()
+    remedy = "Backfill releases by themselves, and download a damaged one again."
+    strays = (
+        InputError(file.name, "it is no EIOPA release, and other files are", remedy)
+        for file in given.others
+    )
+    outcome.findings += [_refusal(error, None) for error in (*given.refusals, *strays)]
     first, last = request.first or date.min, request.last or date.max
-    releases = {
-        r.reference_date: r for r in releases_in(sources) if first <= r.reference_date <= last
-    }
-    if not releases:
-        raise InputError("files", "no release is within the range", "Correct --from and --to.")
-    outcome = Outcome()
+    months = {day: loaders for day, loaders in given.releases.items() if day <= last}
+    examined: set[date | None] = set()
     with writing(home.store_path, request.command, request.restate) as run:
-        run.sources, run.request = list(sources), request.for_the_record(home.settings)
-        for done, (day, release) in enumerate(releases.items(), start=1):
+        run.request = request.for_the_record(home.settings)
+        for done, (month, loaders) in enumerate(months.items(), start=1):
             try:
-                check_and_store(run, rebuild_release(release), request.restate, outcome)
+                sources, releases = opened(loaders)
             except InputError as error:
-                outcome.findings.append(
-                    Finding(day, "error", "unreadable_input", str(error), (AFFECTED,))
-                )
-            report_progress(done, len(releases))
+                sources, releases = [], []
+                outcome.findings += [_refusal(error, month)] if first <= month else []
+            wanted = [
+                r
+                for r in releases
+                if first <= r.reference_date <= last and r.reference_date not in examined
+            ]
+            for release in wanted:
+                examined.add(release.reference_date)
+                try:
+                    _rebuild(run, release, bool(request.restate), outcome)
+                except InputError as error:
+                    outcome.findings.append(_refusal(named(error, sources), release.reference_date))
+            for source in sources if wanted else ():
+                run.keep(source)
+            report_progress(done, len(months))
+        if not (examined or outcome.findings):
+            raise InputError("files", "no release is within the range", "Correct --from and --to.")
         outcome.new_findings = record_findings(
-            run, outcome.findings, lambda old: old.day in releases and AFFECTED in old.affects
+            run,
+            outcome.findings,
+            lambda old: old.day in {None, *examined} and AFFECTED in old.affects,
         )
         outcome.run_id = run.id if run.has_changes else None
     return outcome
+
+
+def _rebuild(run: Run, release: Release, restate: bool, outcome: Outcome) -> None:
+    day, curves = release.reference_date, rebuild_release(release)
+    judgement = check_release(curves)
+    run.keep_validations(judgement.validations)
+    findings = with_acceptances(judgement.findings, acceptances(run.store))
+    outcome.findings += findings
+    if errors_in(findings):
+        return
+    stored = store_rebuilt(run, curves, restate)
+    outcome.differences += stored.differences
+    if stored.refusal:
+        outcome.findings.append(stored.refusal)
+    elif stored.written:
+        outcome.published[day] = ["EIOPA's curves, in the view eiopa_curves"]
+        worst = max(curve.calibration["worst_gap_bp"] for curve in curves)
+        outcome.notices.append(f"{day}: {len(curves)} curves, at most {worst:.4f} bp from EIOPA's.")
+    else:
+        outcome.unchanged.add(day)
+
+
+def _refusal(error: InputError, day: date | None) -> Finding:
+    return Finding(day, "error", "unreadable_input", str(error), (AFFECTED,))

@@ -7,6 +7,7 @@ import typer
 
 from nordcurve.cli import options as o
 from nordcurve.cli.output import say, tell, tell_findings
+from nordcurve.cli.progress import progress_bar
 from nordcurve.home import Home
 
 
@@ -14,7 +15,9 @@ def import_(
     files: o.Files,
     valid_from: Annotated[
         date | None,
-        o.date_option("--valid-from", "A release's first day; else the month's fifth banking day."),
+        o.date_option(
+            "--valid-from", "A release's first day; else the day that EIOPA published it."
+        ),
     ] = None,
     withdraw: Annotated[
         bool, typer.Option("--withdraw", help="Take back the rows of a table that was imported.")
@@ -24,11 +27,13 @@ def import_(
     decimal: o.DecimalOption = None,
     encoding: o.EncodingOption = None,
 ) -> None:
-    """Load dated parameters: EIOPA's zip or workbooks, a table, or Finanstilsynet's workbook.
+    """Load EIOPA's releases with their curves, a parameter table, or Finanstilsynet's workbook.
 
-    Example: `nordcurve import EIOPA_RFR_20251231.zip`
+    Example: `nordcurve import EIOPA_RFR_20251231.zip`, or a folder of such files
     """
+    from nordcurve.findings import errors_in
     from nordcurve.importing.files import import_parameters, withdraw_parameters
+    from nordcurve.importing.release_files import files_in
     from nordcurve.reading import load_sources
 
     place = Home(home)
@@ -36,10 +41,17 @@ def import_(
     if withdraw:
         result = withdraw_parameters(place, load_sources(files), options)
     else:
-        result = import_parameters(place, load_sources(files), options, valid_from)
-    for line in result.lines:
+        with progress_bar("Import", "Read {} of {} releases.", least=2) as advance:
+            result = import_parameters(
+                place, files_in(files), options, valid_from, progress=advance
+            )
+    for line in (*result.lines, *result.changes):
         say(line)
-    tell_findings([], result.notices)
+    tell_findings(result.findings, result.notices)
+    for refusal in result.refusals:
+        tell(f"error: {refusal}")
+    if result.refusals or errors_in(result.findings):
+        raise typer.Exit(1)
 
 
 def accept(

@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property, lru_cache
 from typing import Any
+from xml.etree import ElementTree
 
 from nordcurve.errors import InputError
 from nordcurve.reading import Source, is_workbook, is_zip, read_sheets, sheet_names, unpack_zip
+from nordcurve.reading.source import ZIP_MAGIC, open_zip, read_member
 from nordcurve.rules.calendars import add_banking_days, month_end
 
 FIRST_SUPPORTED = date(2015, 11, 30)
@@ -18,6 +22,7 @@ _WORKBOOKS = {
     "VA_portfolios": "va_currency_weights",
     "PD_CoD": "ltas_govts",
 }
+_LONGEST_INDEX_BYTES = 1_000_000
 _FRESH_COPY = "Download the release again from EIOPA, and give the zip as it is."
 
 
@@ -31,11 +36,16 @@ def next_release(release_date: date) -> date:
 
 
 def label(cell: object) -> str:
-    return re.sub(r"[^a-z0-9]", "", cell.lower()) if isinstance(cell, str) else ""
+    return _plain(cell) if cell and isinstance(cell, str) else ""
+
+
+@lru_cache(maxsize=4096)
+def _plain(text: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", text.lower())
 
 
 def is_number(cell: object) -> bool:
-    return isinstance(cell, int | float) and not isinstance(cell, bool)
+    return type(cell) is float or type(cell) is int
 
 
 @dataclass(frozen=True)
@@ -61,32 +71,57 @@ class Grid:
     def find(self, text: str, *, column: int | None = None, start: bool = False) -> tuple[int, int]:
         """The first cell that has the label, or that starts with it."""
         wanted = label(text)
-        for row, cells in enumerate(self.rows):
-            for at in range(len(cells)) if column is None else [column]:
-                found = label(self.cell(row, at))
-                if found == wanted or (start and found.startswith(wanted)):
-                    return row, at
+        for found, row, at in self._labels:
+            if (found == wanted or (start and found.startswith(wanted))) and column in (None, at):
+                return row, at
         raise self.fault(f"the label {text!r} is not there")
 
+    @cached_property
+    def _labels(self) -> list[tuple[str, int, int]]:
+        return [
+            (_plain(cell), row, at)
+            for row, cells in enumerate(self.rows)
+            for at, cell in enumerate(cells)
+            if type(cell) is str and cell
+        ]
 
-@dataclass
+
 class Release:
-    reference_date: date
-    workbooks: dict[str, Source] = field(default_factory=dict)
+    """Each sheet is read once, when it is first asked for."""
+
+    def __init__(self, reference_date: date) -> None:
+        self.reference_date = reference_date
+        self.workbooks: dict[str, Source] = {}
+        # What readers have made of the sheets, by their own keys.
+        self.memo: dict[str, Any] = {}
+        self._grids: dict[tuple[str, str], Grid] = {}
 
     def __str__(self) -> str:
         return f"EIOPA's release for {self.reference_date:%Y-%m}"
 
-    def grids(self, workbook: str, *names: str) -> list[Grid]:
+    def sheet_names(self, workbook: str) -> list[str]:
         if workbook not in self.workbooks:
+            # It may seem to be missing only because another one is misnamed.
+            for other in self.workbooks:
+                self.grids(other)
             raise InputError(str(self), f"its workbook {workbook} is missing", _FRESH_COPY)
-        source = self.workbooks[workbook]
-        actual = {name.lower(): name for name in sheet_names(source)}
+        return _sheet_names(self.workbooks[workbook])
+
+    def grids(self, workbook: str, *names: str) -> list[Grid]:
+        listed = self.sheet_names(workbook)
+        source, actual = self.workbooks[workbook], {name.lower(): name for name in listed}
         if missing := [name for name in names if name.lower() not in actual]:
             raise InputError(source.name, f"the sheet {missing[0]} is missing", _FRESH_COPY)
-        sheets = read_sheets(source, only=[actual[name.lower()] for name in names])
-        rows = {sheet.name.lower(): sheet.rows for sheet in sheets}
-        return [Grid(f"{source.name}, {name}", rows.get(name.lower(), [])) for name in names]
+        wanted = dict.fromkeys(name.lower() for name in (listed[0], *names))
+        if unread := [actual[name] for name in wanted if (workbook, name) not in self._grids]:
+            rows = {sheet.name: sheet.rows for sheet in read_sheets(source, only=unread)}
+            if listed[0] in unread:
+                _one_month_end(source, _corner_dates(rows.get(listed[0], [])))
+            for name in unread:
+                self._grids[workbook, name.lower()] = Grid(
+                    f"{source.name}, {name}", rows.get(name, [])
+                )
+        return [self._grids[workbook, name.lower()] for name in names]
 
 
 def is_release_file(source: Source) -> bool:
@@ -104,40 +139,46 @@ def releases_in(sources: Iterable[Source]) -> list[Release]:
         for kind, workbook in _workbooks_in(source):
             day = _reference_date(workbook)
             known = releases.setdefault(day, Release(day)).workbooks.setdefault(kind, workbook)
-            if known.sha256 != workbook.sha256:
+            if known.content != workbook.content:
                 raise InputError(
                     workbook.name, f"there are two versions of it for {day}", "Give one of them."
                 )
     return [releases[day] for day in sorted(releases)]
 
 
+def dates_in(name: str) -> set[date]:
+    return _valid_dates(re.findall(r"(?<!\d)20\d{6}(?!\d)", name))
+
+
 def _workbooks_in(source: Source) -> list[tuple[str, Source]]:
     found = []
     for member in unpack_zip(source) if is_zip(source) else [source]:
         if is_workbook(member):
-            names = {name.lower() for name in sheet_names(member)}
+            names = {name.lower() for name in _sheet_names(member)}
             found += [(kind, member) for kind, sheet in _WORKBOOKS.items() if sheet in names]
     return found
 
 
+def _sheet_names(workbook: Source) -> list[str]:
+    """An .xlsx file lists them in one small part, which spares starting the reader."""
+    if workbook.content.startswith(ZIP_MAGIC):
+        with open_zip(workbook) as archive, suppress(LookupError, ElementTree.ParseError):
+            if (part := archive.getinfo("xl/workbook.xml")).file_size < _LONGEST_INDEX_BYTES:
+                sheets = ElementTree.fromstring(read_member(archive, part)).iterfind("{*}sheets/*")
+                return [sheet.get("name", "") for sheet in sheets]
+    return sheet_names(workbook)
+
+
 def _reference_date(workbook: Source) -> date:
-    """From the file's name and from A1 of its first sheet. Other dates in it go stale."""
-    rows = read_sheets(workbook, only=sheet_names(workbook)[:1])[0].rows
-    corner = str(rows[0][0])[:10] if rows and rows[0] else ""
-    corner = re.sub(r"^(\d\d)-(\d\d)-(\d{4})$", r"\3-\2-\1", corner)
-    days = set()
-    for text in (corner, *re.findall(r"(?<!\d)20\d{6}(?!\d)", workbook.name)):
-        try:
-            days.add(date.fromisoformat(text))
-        except ValueError:
-            continue
-    if len(days) != 1 or (day := min(days)) != month_end(day):
-        told = " and ".join(map(str, sorted(days))) or "no date"
-        raise InputError(
-            workbook.name,
-            f"its name and first cell give {told}, where one month-end is expected",
-            "Keep EIOPA's own file name, such as EIOPA_RFR_20251231_Qb_SW.xlsx.",
-        )
+    """From the file's name, or else from A1 of its first sheet. Other dates in it go stale.
+
+    That the two agree is checked when the workbook is first read.
+    """
+    corner: set[date] = set()
+    if len(dates_in(workbook.name)) != 1:
+        sheets = read_sheets(workbook, only=_sheet_names(workbook)[:1])
+        corner = _corner_dates(sheets[0].rows if sheets else [])
+    day = _one_month_end(workbook, corner)
     if day < FIRST_SUPPORTED:
         raise InputError(
             workbook.name,
@@ -145,3 +186,28 @@ def _reference_date(workbook: Source) -> date:
             "Type its parameters into a parameter table instead.",
         )
     return day
+
+
+def _one_month_end(workbook: Source, corner: set[date]) -> date:
+    days = corner | dates_in(workbook.name)
+    if len(days) != 1 or (day := min(days)) != month_end(day):
+        told = " and ".join(map(str, sorted(days))) or "no date"
+        raise InputError(
+            workbook.name,
+            f"its name and first cell give {told}, where one month-end is expected",
+            "Keep EIOPA's own file name, such as EIOPA_RFR_20251231_Qb_SW.xlsx.",
+        )
+    return day
+
+
+def _corner_dates(rows: list[list[Any]]) -> set[date]:
+    corner = str(rows[0][0])[:10] if rows and rows[0] else ""
+    return _valid_dates([re.sub(r"^(\d\d)-(\d\d)-(\d{4})$", r"\3-\2-\1", corner)])
+
+
+def _valid_dates(texts: Iterable[str]) -> set[date]:
+    days = set()
+    for text in texts:
+        with suppress(ValueError):
+            days.add(date.fromisoformat(text))
+    return days

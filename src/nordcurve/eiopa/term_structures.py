@@ -1,6 +1,8 @@
 """EIOPA's published curves, and the quotes behind them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -32,6 +34,12 @@ class PublishedCurve:
 
 def published_curves(release: Release) -> dict[str, PublishedCurve]:
     """By area code. The sheets of shocked curves hold stale values, and are never read."""
+    if "curves" not in release.memo:
+        release.memo["curves"] = _published_curves(release)
+    return dict(release.memo["curves"])
+
+
+def _published_curves(release: Release) -> dict[str, PublishedCurve]:
     basic, with_va = release.grids("Term_Structures", "RFR_spot_no_VA", "RFR_spot_with_VA")
     others = _columns(with_va)
     curves = {}
@@ -62,28 +70,44 @@ def recovered_quotes(
     (grid,) = release.grids("Qb_SW", "SW_Qb_no_VA")
     top, _ = grid.find("EUR")
     columns = {area_code(c): at for at, c in enumerate(grid.rows[top]) if c and isinstance(c, str)}
+    # Areas that share a currency share its vector.
+    solved = release.memo.setdefault("quotes", {})
     quotes = {}
     for code, published in curves.items():
         if code not in columns:
             raise grid.fault(f"there is no column for {published.area}")
-        at, frequency = columns[code], published.frequency
-        pairs = [row[at - 1 : at + 1] for row in grid.rows[top + 1 :] if len(row) > at]
-        times, qb = np.reshape([p for p in pairs if all(map(is_number, p)) and p[0]], (-1, 2)).T
-        if frequency:
-            times = np.rint(times * frequency) / frequency
-        if not times.size or (frequency and times.size != round(times[-1] * frequency)):
-            raise grid.fault(f"the Qb vector for {published.area} is not complete")
-        curve = SmithWilsonCurve(times, qb, published.alpha, published.ufr_pct * PERCENT)
-        rates = par_rates(curve, times, frequency)
-        used = curve.fitted_tenors(frequency, rates)
-        quotes[code] = times[used], rates[used] + published.deduction_bp * BP
+        at = columns[code]
+        pairs = tuple((row[at - 1], row[at]) for row in grid.rows[top + 1 :] if len(row) > at)
+        inputs = pairs, published.frequency, published.alpha, published.ufr_pct
+        if inputs not in solved:
+            solved[inputs] = _solve_back(grid, published, pairs)
+        tenors, rates = solved[inputs]
+        quotes[code] = tenors, rates + published.deduction_bp * BP
     return quotes
+
+
+def _solve_back(
+    grid: Grid, published: PublishedCurve, pairs: Sequence[tuple[Any, Any]]
+) -> tuple[Floats, Floats]:
+    frequency = published.frequency
+    times, qb = np.reshape([p for p in pairs if p[0] and all(map(is_number, p))], (-1, 2)).T
+    if frequency:
+        times = np.rint(times * frequency) / frequency
+    if not times.size or (frequency and times.size != round(times[-1] * frequency)):
+        raise grid.fault(f"the Qb vector for {published.area} is not complete")
+    curve = SmithWilsonCurve(times, qb, published.alpha, published.ufr_pct * PERCENT)
+    rates = par_rates(curve, times, frequency)
+    used = curve.fitted_tenors(frequency, rates) if np.isfinite(rates).all() else np.array(False)
+    if not used.any() or (times[used] % 1).any():
+        raise grid.fault(f"the Qb vector for {published.area} does not belong to its curve")
+    return times[used], rates[used]
 
 
 @dataclass(frozen=True)
 class _Column:
     grid: Grid
     labels_at: int
+    maturity_rows: list[int]
     at: int
     area: str
 
@@ -95,21 +119,23 @@ class _Column:
         return round(self.grid.number(row, self.at, f"{self.area}'s {name}"), _PARAMETER_DECIMALS)
 
     def rates(self) -> Floats:
-        rows = {
-            cells[self.labels_at]: row
-            for row, cells in enumerate(self.grid.rows)
-            if is_number(self.grid.cell(row, self.labels_at))
-        }
-        if not rows.keys() >= set(MATURITIES_YEARS):
-            raise self.grid.fault("the maturities do not run from 1 to 150")
-        return np.array([self.grid.number(rows[t], self.at, self.area) for t in MATURITIES_YEARS])
+        cells = [self.grid.rows[row][self.at] for row in self.maturity_rows]
+        if set(map(type, cells)) != {float}:
+            cells = [self.grid.number(row, self.at, self.area) for row in self.maturity_rows]
+        return np.array(cells)
 
 
 def _columns(grid: Grid) -> dict[str, _Column]:
     _, labels_at = grid.find("Coupon_freq")
     names, _ = grid.find("Euro")
+    rows = {grid.cell(row, labels_at): row for row in range(len(grid.rows))}
+    if not rows.keys() >= set(MATURITIES_YEARS.tolist()):
+        raise grid.fault("the maturities do not run from 1 to 150")
+    maturity_rows = [rows[years] for years in MATURITIES_YEARS.tolist()]
     return {
-        area_code(str(grid.cell(names + 1, at))): _Column(grid, labels_at, at, name.strip())
+        area_code(str(grid.cell(names + 1, at))): _Column(
+            grid, labels_at, maturity_rows, at, name.strip()
+        )
         for at, name in enumerate(grid.rows[names])
         if at > labels_at and name and isinstance(name, str)
     }

@@ -1,29 +1,31 @@
-"""Importing parameters: telling the files apart, and storing what is new."""
+"""Importing: telling the files apart, and storing what is new."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Literal
+from pathlib import Path
+from typing import Literal, NamedTuple
 
-from nordcurve.eiopa.release import Release, is_release_file, releases_in
+from nordcurve.eiopa.release import is_release_file
 from nordcurve.errors import InputError
 from nordcurve.home import Home
+from nordcurve.importing.changes import differences
+from nordcurve.importing.ledger import Imported, Ledger, summary
+from nordcurve.importing.release_files import sort_files
+from nordcurve.importing.releases import Progress, take_releases
 from nordcurve.importing.remarks import about_published_days, likely_mistakes
-from nordcurve.parameters.entries import ParameterRow, StoredEntries, entries_of, slot
-from nordcurve.parameters.finanstilsynet import FACTOR_HEADING, read_factor_history
-from nordcurve.parameters.from_release import release_parameters
-from nordcurve.parameters.in_force import in_force_from
+from nordcurve.parameters import finanstilsynet
+from nordcurve.parameters.entries import Entry, ParameterRow, StoredEntries, entries_of, slot
 from nordcurve.parameters.typed import read_parameter_table
-from nordcurve.reading import ReadOptions, Source, header_of, normalise_heading
+from nordcurve.reading import ReadOptions, Source, header_of, load_sources, normalise_heading
 from nordcurve.store.writer import writing
 
 Kind = Literal["release", "table", "ft_factors"]
 
 
-@dataclass
-class Imported:
-    lines: list[str] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
+class _Table(NamedTuple):
+    source: Source
+    rows: list[ParameterRow]
+    notices: Sequence[str] = ()
 
 
 def kind_of(source: Source, options: ReadOptions) -> Kind | None:
@@ -32,44 +34,56 @@ def kind_of(source: Source, options: ReadOptions) -> Kind | None:
     rows = [set(row) for row in header_of(source, options)]
     if any({normalise_heading("parameter"), normalise_heading("value")} <= row for row in rows):
         return "table"
-    return "ft_factors" if any(normalise_heading(FACTOR_HEADING) in row for row in rows) else None
+    heading = normalise_heading(finanstilsynet.FACTOR_HEADING)
+    return "ft_factors" if any(heading in row for row in rows) else None
 
 
 def import_parameters(
     home: Home,
-    sources: Sequence[Source],
+    files: Sequence[Source | Path],
     options: ReadOptions,
     valid_from: date | None = None,
     *,
     from_inbox: bool = False,
+    progress: Progress | None = None,
 ) -> Imported:
-    """Store all of the files' parameters, or none."""
-    result = Imported()
-    parts = _read(sources, options, valid_from, result.notices)
+    """Each release goes in or is refused by itself. Tables go in all together, or not at all.
+
+    If one refusal is all that comes of it, that is raised.
+    """
+    given = sort_files(files)
+    result = Imported(refusals=given.refusals)
+    tables = _read_tables(given.others, options, result.refusals)
+    if result.refusals and not given.releases:
+        raise result.refusals[0]
+    if valid_from and (len(given.releases) != 1 or valid_from <= min(given.releases)):
+        raise InputError(
+            "--valid-from",
+            "it takes one EIOPA release, and a day after that release's month",
+            "Import each release by itself. A parameter table has its own dates.",
+        )
     with writing(home.store_path, "import") as run:
-        run.sources, run.request = list(sources), {"valid_from": valid_from}
+        run.sources, run.request = [table.source for table in tables], {"valid_from": valid_from}
         # Otherwise an inbox file would be taken again later, and undo a correction.
         run.always_kept = from_inbox
-        stored = StoredEntries(run.store).all()
-        known = {slot(entry): (entry.valid_from, entry.value) for entry in stored}
-        given: dict[object, tuple[str, object]] = {}
-        added: list[ParameterRow] = []
-        for name, rows in parts:
-            fresh = set()
-            for entry in entries_of(rows):
-                other, value = given.setdefault(slot(entry), (name, entry.value))
-                if value != entry.value:
-                    cause = f"it and {other} disagree on {entry.parameter} from {entry.valid_from}"
-                    raise InputError(name, cause, "Import one of them.")
-                if known.get(slot(entry)) != (entry.valid_from, entry.value):
-                    known[slot(entry)] = entry.valid_from, entry.value
-                    fresh.add((entry.valid_from, entry.currency, entry.parameter))
-            new = [row for row in rows if row[:3] in fresh]
-            added += new
-            result.lines.append(f"{name}: {_summary(new)}")
-        run.add("parameters", [row._asdict() for row in added])
-        result.notices += likely_mistakes([row for _, rows in parts for row in rows], added, stored)
-        result.notices += about_published_days(run.store, added)
+        ledger = Ledger(run)
+        # The FT factors come first, since they tell when a release came into force.
+        typed = [ledger.add(table.rows) for table in tables]
+        releases = take_releases(ledger, given.releases, valid_from, result, progress)
+        for table, new in zip(tables, typed, strict=True):
+            result.notices += table.notices
+            new += _add_tenors(ledger, table.source, options, result)
+            result.lines.append(f"{table.source.name}: {summary(new)}")
+        if result.refusals and not result.lines:
+            run.always_kept = False
+            if len(result.refusals) == 1:
+                raise result.refusals[0]
+        rows, added = [r for table in tables for r in table.rows], [r for new in typed for r in new]
+        result.notices += likely_mistakes(rows, added, ledger.stored)
+        _tell_changes(home, ledger, releases, result)
+        changed = [*entries_of(added), *(entry for each in releases.values() for entry in each)]
+        result.notices += about_published_days(run.store, changed)
+    result.notices += map(str, result.findings if from_inbox else ())
     return result
 
 
@@ -86,52 +100,88 @@ def withdraw_parameters(home: Home, sources: Sequence[Source], options: ReadOpti
         ended = {row[:3]: row._asdict() | {"key": None, "value": None} for row in rows}
         run.add("parameters", list(ended.values()))
         lines = [f"Withdrew {name} for {currency} from {day}" for day, currency, name in ended]
-        return Imported(lines, about_published_days(run.store, rows))
+        return Imported(lines, about_published_days(run.store, entries_of(rows)))
 
 
-def _read(
-    sources: Sequence[Source], options: ReadOptions, valid_from: date | None, notices: list[str]
-) -> list[tuple[str, list[ParameterRow]]]:
-    kinds = [kind_of(source, options) for source in sources]
-    releases = releases_in(s for s, kind in zip(sources, kinds, strict=True) if kind == "release")
-    if valid_from and (len(releases) != 1 or valid_from <= releases[0].reference_date):
-        raise InputError(
-            "--valid-from",
-            "it takes one EIOPA release, and a day after that release's month",
-            "Import each release by itself. A parameter table has its own dates.",
-        )
-    parts = []
-    for release in releases:
-        first_day = valid_from or in_force_from(release.reference_date)
-        parts.append((str(release), release_parameters(release, first_day)))
-        notices += _about_missing_workbooks(release)
-    for source, kind in zip(sources, kinds, strict=True):
-        if kind == "table":
-            parts.append((source.name, read_parameter_table(source, options)))
-        elif kind == "ft_factors":
-            history = read_factor_history(source, options)
-            parts.append((source.name, history.rows))
-            remedy = "Neither is imported; type the right one as ft_factor_bp."
-            notices += [f"{conflict} {remedy}" for conflict in history.conflicts]
-        elif kind is None:
-            raise InputError(
-                source.name,
-                "it is no EIOPA release, parameter table or FT factor history",
-                "A parameter table has the columns valid_from, currency, parameter and value."
-                " Quotes go to `nordcurve publish`.",
-            )
-    return parts
+def _read_tables(
+    files: Sequence[Source | Path], options: ReadOptions, refusals: list[InputError]
+) -> list[_Table]:
+    """None if one of them is faulty. A file that is no table at all is refused by itself."""
+    sources, paths = (
+        [f for f in files if isinstance(f, Source)],
+        [f for f in files if isinstance(f, Path)],
+    )
+    kinds = []
+    for source in sources + (load_sources(paths) if paths else []):
+        try:
+            kinds.append((source, kind_of(source, options) or _refuse_unknown(source)))
+        except InputError as error:
+            refusals.append(error)
+    try:
+        tables = [_read_table(source, kind, options) for source, kind in kinds]
+        _check_agreement(tables)
+    except InputError as error:
+        refusals.append(error)
+        return []
+    return tables
 
 
-def _summary(rows: list[ParameterRow]) -> str:
-    if not rows:
-        return "already imported; nothing changed"
-    currencies = ", ".join(sorted({row.currency for row in rows}))
-    first, last = min(row.valid_from for row in rows), max(row.valid_from for row in rows)
-    until = f", the last from {last}" if last > first else ""
-    return f"{len(rows)} values for {currencies}, in force from {first}{until}"
+def _refuse_unknown(source: Source) -> Kind:
+    raise InputError(
+        source.name,
+        "it is no EIOPA release, parameter table or FT factor history",
+        "A parameter table has the columns valid_from, currency, parameter and value."
+        " Quotes go to `nordcurve publish`.",
+    )
 
 
-def _about_missing_workbooks(release: Release) -> list[str]:
-    missing = [kind for kind in ("VA_portfolios", "PD_CoD") if kind not in release.workbooks]
-    return [f"{release} came without {kind}, which `--va market` needs." for kind in missing]
+def _read_table(source: Source, kind: Kind, options: ReadOptions) -> _Table:
+    if kind == "table":
+        return _Table(source, read_parameter_table(source, options))
+    history = finanstilsynet.read_factor_history(source, options)
+    remedy = "Neither is imported; type the right one as ft_factor_bp."
+    return _Table(source, history.rows, [f"{conflict} {remedy}" for conflict in history.conflicts])
+
+
+def _check_agreement(tables: Sequence[_Table]) -> None:
+    given: dict[object, tuple[str, object]] = {}
+    for table in tables:
+        for entry in entries_of(table.rows):
+            other, value = given.setdefault(slot(entry), (table.source.name, entry.value))
+            if value != entry.value:
+                cause = f"it and {other} disagree on {entry.parameter} from {entry.valid_from}"
+                raise InputError(table.source.name, cause, "Import one of them.")
+
+
+def _add_tenors(
+    ledger: Ledger, source: Source, options: ReadOptions, result: Imported
+) -> list[ParameterRow]:
+    """Those behind the latest curve in Finanstilsynet's workbook. Its factors stand without."""
+    if not finanstilsynet.has_curves(source):
+        return []
+    try:
+        rows = finanstilsynet.tenor_rows(source, options, ledger.book())
+    except InputError as error:
+        result.notices.append(str(error))
+        return []
+    if new := ledger.add(rows):
+        own = ", ".join(f"{row.key:g}" for row in rows if row.key)
+        tenors = f"{own} years" if own else "EIOPA's"
+        result.changes.append(f"DKK's tenors from {new[0].valid_from}, as in its curve: {tenors}")
+    return new
+
+
+def _tell_changes(
+    home: Home, ledger: Ledger, releases: Mapping[date, Sequence[Entry]], result: Imported
+) -> None:
+    if not releases:
+        return
+    book, published = (
+        ledger.book(),
+        ledger.run.store.rows("SELECT DISTINCT currency FROM calibrations"),
+    )
+    used = {code for (code,) in published} | {name[:3] for name in home.settings.curves}
+    for day, entries in releases.items():
+        for currency, text in differences(book, day, entries).items():
+            told = result.notices if currency in used else result.changes
+            told.append(f"{currency} in {entries[0].origin}: {text}.")

@@ -1,119 +1,112 @@
-"""Rebuilding a release's curves from the quotes behind it. They are stored apart."""
+"""A release's curves in the store: apart from our own, and revised and verified like them."""
 
-from dataclasses import dataclass
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from nordcurve.checks.check import Check, Examination, Row
-from nordcurve.eiopa.areas import currency_of
-from nordcurve.eiopa.release import Release
-from nordcurve.eiopa.term_structures import published_curves, recovered_quotes
+from nordcurve.eiopa.release import Release, releases_in
 from nordcurve.errors import InputError
 from nordcurve.findings import Finding
-from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Floats
-from nordcurve.maths.smith_wilson import add_va, fit_smith_wilson
-from nordcurve.publication.outcome import Difference, Outcome
+from nordcurve.importing.rebuilding import AFFECTED, Rebuilt, rebuild
+from nordcurve.maths.curve import BP
+from nordcurve.publication.outcome import Difference
 from nordcurve.publication.rows import point_columns
+from nordcurve.reading import Source
+from nordcurve.store.reader import Store
+from nordcurve.store.revisions import Edition, Verdict, compare, retire, verdict
 from nordcurve.store.writer import Run
 
-# EIOPA rounds to 0.1 bp, which leaves 0.05; an alpha on the threshold adds a little.
-PUBLISHED_TOLERANCE_BP = 0.052
-AFFECTED = "EIOPA history"
-_KEY = ("reference_date", "area", "currency", "curve")
+_KEY = ("reference_date", "area", "area_code", "currency", "curve")
+_TERMS = ("deduction_bp", "ufr", "va_bp")
+# Another machine may add in another order.
+_SAME_RATE = 1e-6 * BP
 
 
-@dataclass(frozen=True)
-class Rebuilt:
-    calibration: dict[str, Any]
-    rates: Floats
-    published: Floats
+class Stored(NamedTuple):
+    """What storing a release's curves came to."""
+
+    written: bool = False
+    # Whether they took the place of a revision with other numbers, and how those differ.
+    restated: bool = False
+    differences: Sequence[Difference] = ()
+    refusal: Finding | None = None
 
 
-def rebuild(release: Release) -> list[Rebuilt]:
-    day, curves = release.reference_date, published_curves(release)
-    rebuilt = []
-    for code, (tenors, quotes) in recovered_quotes(release, curves).items():
-        given = curves[code]
-        ufr, point = given.ufr_pct * PERCENT, given.convergence_point_years
-        adjusted = quotes - given.deduction_bp * BP
-        basic = fit_smith_wilson(tenors, adjusted, given.frequency, ufr, point)
-        va_bp = given.va_bp or 0.0
-        with_va = add_va(basic, va_bp * BP, given.llp_years, point)
-        for name, curve, alpha, published in (
-            ("basic", basic, given.alpha, given.basic),
-            ("with_va", with_va, given.alpha_with_va, given.with_va),
-        ):
-            rates = curve.zero_rates(MATURITIES_YEARS)
-            calibration = {
-                **dict(zip(_KEY, (day, given.area, currency_of(code, day), name), strict=True)),
-                "frequency": given.frequency,
-                "tenors_years": tenors,
-                "quotes": quotes,
-                "deduction_bp": given.deduction_bp,
-                "ufr": ufr,
-                "va_bp": va_bp if name == "with_va" else 0.0,
-                "alpha": float(curve.alpha),
-                "published_alpha": alpha,
-                "worst_gap_bp": np.abs(rates - published).max() / BP,
-            }
-            rebuilt.append(Rebuilt(calibration, rates, published))
-    return rebuilt
-
-
-def examine_rebuilt(curves: list[Rebuilt]) -> Examination:
-    check = Check(
-        "not_reproduced",
-        "error",
-        "worst_gap_bp",
-        _gap,
-        at_most=PUBLISHED_TOLERANCE_BP,
-        can_accept=True,
-    )
-    rows = [{**curve.calibration, "affects": (AFFECTED,)} for curve in curves]
-    return Examination("eiopa_curves", pd.DataFrame(rows), [check])
-
-
-def store_rebuilt(run: Run, curves: list[Rebuilt], restate: str | None, outcome: Outcome) -> None:
+def store_rebuilt(run: Run, curves: Sequence[Rebuilt], restate: bool) -> Stored:
     day: date = curves[0].calibration["reference_date"]
-    stored = run.store.rows(
-        "SELECT area || ' ' || curve, any_value(run_id),"
-        " list(published_zero_rate ORDER BY maturity_years)"
-        " FROM eiopa_curves WHERE reference_date = ? GROUP BY ALL",
-        [day],
-    )
-    old = {name: np.array(rates) for name, _, rates in stored}
-    new = {"{area} {curve}".format(**curve.calibration): curve.published for curve in curves}
-    changed = [name for name in new if name in old and (new[name] != old[name]).any()]
-    if old.keys() == new.keys() and not changed:
-        outcome.unchanged.add(day)
-        return
-    if old and not restate:
-        message = (
-            f"store: EIOPA's curves for {day} are stored from another version of the release."
-            " To replace them and keep the earlier revision, add --restate REASON."
-        )
-        outcome.findings.append(Finding(day, "error", "already_published", message, (AFFECTED,)))
-        return
+    old = _stored_curves(run.store, day)
+    before = {AFFECTED: _edition(old)} if old else {}
+    revision = compare(day, before, {AFFECTED: _edition(curves)}, restate)
+    # Rows that were stored without their area's code cannot serve as `eiopa_with_va`.
+    incomplete = restate and any(curve.calibration["area_code"] is None for curve in old)
+    if revision.refusal or not (revision.added or revision.replaced or incomplete):
+        return Stored(refusal=revision.refusal)
     if old:
-        run.supersede("eiopa", day, stored[0][1])
-        outcome.differences += [Difference(day, n, (new[n] - old[n]) / BP) for n in changed]
+        retire(run, "eiopa", day, before[AFFECTED])
     keys: dict[str, Any] = {name: [curve.calibration[name] for curve in curves] for name in _KEY}
     points = point_columns(keys, np.array([curve.rates for curve in curves]))
     published = np.concatenate([curve.published for curve in curves])
     run.add("eiopa_curves", {**points, "published_zero_rate": published})
     run.add("eiopa_calibrations", [curve.calibration for curve in curves])
-    outcome.published[day] = ["EIOPA's curves, in the view eiopa_curves"]
-    worst = max(curve.calibration["worst_gap_bp"] for curve in curves)
-    outcome.notices.append(f"{day}: {len(curves)} curves, at most {worst:.4f} bp from EIOPA's.")
+    earlier = {curve.name: curve.published for curve in old}
+    changes = ((c.name, (c.published - earlier[c.name]) / BP) for c in curves if c.name in earlier)
+    differences = [Difference(day, name, bp) for name, bp in changes if bp.any()]
+    return Stored(True, bool(revision.replaced), differences)
 
 
-def _gap(row: Row) -> InputError:
-    return InputError(
-        f"EIOPA's release for {row['reference_date']:%Y-%m}",
-        f"the {row['curve']} curve for {row['area']} rebuilds {row['worst_gap_bp']:.3f} bp from"
-        " the published one",
-        "Give all workbooks from the same download.",
+def verify_release(store: Store, day: date) -> Iterator[Verdict]:
+    """Rebuild a month's stored curves from the files that their run has kept."""
+    if not (stored := _stored_curves(store, day)):
+        return
+    edition = _edition(stored)
+    ((inputs,),) = store.rows("SELECT inputs FROM runs WHERE run_id = ?", edition.run_ids)
+    # A run may have kept ten years of releases. Most are told apart by their names.
+    items = sorted(json.loads(inputs), key=lambda item: f"{day:%Y%m%d}" not in item["file"])
+    release = Release(day)
+    for item in items:
+        source = kept_input(store, item)
+        with suppress(InputError):
+            for found in releases_in([source]):
+                release.workbooks |= found.workbooks if found.reference_date == day else {}
+        if release.workbooks.keys() >= {"Term_Structures", "Qb_SW"}:
+            yield verdict(AFFECTED, edition, _edition(rebuild(release)))
+            return
+    yield verdict(AFFECTED, edition, None)
+
+
+def kept_input(store: Store, item: dict[str, str]) -> Source:
+    path = store.root / "inputs" / item["sha256"]
+    source = Source(item["file"], path.read_bytes() if path.is_file() else b"")
+    if source.sha256 != item["sha256"]:
+        cause = f"the store's copy of {item['file']} is missing or altered"
+        raise InputError(str(path), cause, "Restore it from a backup, or from the original file.")
+    return source
+
+
+def _edition(curves: Sequence[Rebuilt]) -> Edition:
+    return Edition(
+        data={curve.name: curve.published.tobytes() for curve in curves},
+        terms={f"{c.name} {term}": c.calibration[term] for c in curves for term in _TERMS},
+        numbers=lambda: {curve.name: curve.rates for curve in curves},
+        tolerance=_SAME_RATE,
+        run_ids=[run_id] if (run_id := curves[0].calibration.get("run_id")) else [],
     )
+
+
+def _stored_curves(store: Store, day: date) -> list[Rebuilt]:
+    calibrations = store.records("FROM eiopa_calibrations WHERE reference_date = ?", [day])
+    if not calibrations:
+        return []
+    rows = store.rows(
+        "SELECT area, curve, list(zero_rate ORDER BY maturity_years),"
+        " list(published_zero_rate ORDER BY maturity_years)"
+        " FROM eiopa_curves WHERE reference_date = ? GROUP BY ALL",
+        [day],
+    )
+    rates = {(area, curve): np.array(both) for area, curve, *both in rows}
+    absent = np.empty((2, 0))
+    return [Rebuilt(row, *rates.get((row["area"], row["curve"]), absent)) for row in calibrations]

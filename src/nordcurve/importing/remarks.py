@@ -35,7 +35,7 @@ def likely_mistakes(
         )
 
 
-def about_published_days(store: Store, changed: Sequence[ParameterRow]) -> list[str]:
+def about_published_days(store: Store, changed: Sequence[Entry]) -> list[str]:
     if not changed:
         return []
     ((count, first, last),) = store.rows(

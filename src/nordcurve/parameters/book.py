@@ -36,6 +36,7 @@ class ParameterBook:
             self._given[entry.currency, entry.parameter].append(entry)
         self._pinned_tenors = settings.denmark.tenors if settings else "in_force"
         self._timelines: dict[tuple[str, str], Timeline] = {}
+        self._eiopas_tenors: dict[str, Timeline] = {}
         self._release_days: dict[date, date] = {}
 
     @classmethod
@@ -64,13 +65,14 @@ class ParameterBook:
 
     def eiopas_tenors(self, currency: str) -> Timeline:
         """`liquid_tenor` as it would be if no supervisor had its own."""
-        coupons = (e for e in self._timeline(currency, "coupon_frequency").entries if e)
-        recast = {b.applies_from for a, b in pairwise(coupons) if a.value != b.value}
-        dated, shown = (
-            self._entries(currency, "liquid_tenor"),
-            self._imported(currency, "eiopa_tenor"),
-        )
-        return definitions.eiopas_tenors(dated, shown, recast)
+        if currency not in self._eiopas_tenors:
+            coupons = filter(None, self._timeline(currency, "coupon_frequency").entries)
+            self._eiopas_tenors[currency] = definitions.eiopas_tenors(
+                self._entries(currency, "liquid_tenor"),
+                self._imported(currency, "eiopa_tenor"),
+                {b.applies_from for a, b in pairwise(coupons) if a.value != b.value},
+            )
+        return self._eiopas_tenors[currency]
 
     def years_unconfirmed(self, day: date, currency: str) -> int:
         """How many Januaries have passed since the tenors in force were known to hold."""

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 
+from nordcurve.parameters.built_in import last_year_known
 from nordcurve.parameters.entries import BUILT_IN, Entry
 from nordcurve.parameters.timeline import Timeline
 
@@ -47,7 +48,9 @@ def _may_lack_quotes(before: Entry, entry: Entry) -> bool:
     if month_end is None or month_end.month == 1 or max(before.value) != max(entry.value):
         return False
     # The built-in history has every January's changes.
-    return before.origin == BUILT_IN or (before.shown_on or date.min).year == month_end.year
+    if before.origin == BUILT_IN:
+        return month_end.year <= last_year_known()
+    return (before.shown_on or date.min).year == month_end.year
 
 
 def supervisors_or_eiopas(

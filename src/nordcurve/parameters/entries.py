@@ -82,7 +82,7 @@ class StoredEntries:
         columns = ", ".join(f'"{name}"' for name in ParameterRow._fields)
         query = f"SELECT run_id, {columns} FROM parameters ORDER BY currency, parameter, 1, 2, 5"
         with store.execute(query) as result:
-            self._rows: pa.Table = result.to_arrow_table()
+            self._rows: pa.Table = result.to_arrow_reader().read_all()
         counts = self._rows.group_by(["currency", "parameter"], use_threads=False)
         self._spans: dict[tuple[str, str], tuple[int, int]] = {}
         start = 0

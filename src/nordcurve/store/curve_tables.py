@@ -107,10 +107,17 @@ _EIOPA_KEY = (
     Field("curve", "VARCHAR", "`basic` or `with_va`"),
 )
 
+_AREA_CODE = Field("area_code", "VARCHAR", "Such as `DK`, `UK` or `EUR`", True)
+
 EIOPA_CURVES = Table(
     "eiopa_curves",
     "EIOPA's month-end curves, rebuilt from the quotes behind its releases.",
-    (*_EIOPA_KEY, *_POINTS, Field("published_zero_rate", "DOUBLE", "EIOPA's, to five decimals")),
+    (
+        *_EIOPA_KEY,
+        *_POINTS,
+        Field("published_zero_rate", "DOUBLE", "EIOPA's, to five decimals"),
+        _AREA_CODE,
+    ),
     Revised("eiopa"),
 )
 
@@ -128,6 +135,10 @@ EIOPA_CALIBRATIONS = Table(
         Field("alpha", "DOUBLE", "As rebuilt"),
         Field("published_alpha", "DOUBLE", "EIOPA's"),
         Field("worst_gap_bp", "DOUBLE", "Largest gap to the published curve"),
+        _AREA_CODE,
+        Field(
+            "convergence_point_years", "DOUBLE", "Where forwards are within 1 bp of the UFR", True
+        ),
     ),
     Revised("eiopa"),
 )

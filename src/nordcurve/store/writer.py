@@ -37,7 +37,9 @@ class Run:
         self.parameters: Any = []
         # Keep the run, and so its input, even if it adds nothing.
         self.always_kept = False
-        self._row = {"command": command, "reason": reason, "started_at": _now()}
+        self.reason = reason
+        self._row = {"command": command, "started_at": _now()}
+        self._kept: list[dict[str, str]] = []
         self._draft = root / "tmp" / self.id
         self._draft.mkdir()
         self._writers: dict[str, pq.ParquetWriter] = {}
@@ -66,6 +68,13 @@ class Run:
         key = {"subject": subject, "reference_date": reference_date, "currency": currency}
         self._superseded.append({**key, "name": name, "superseded_run_id": run_id})
 
+    def keep(self, source: Source) -> None:
+        """As `sources`, but set aside on disk at once, so that many files need little memory."""
+        root = self.store.root
+        if not (root / "inputs" / source.sha256).exists():
+            (root / "tmp" / source.sha256).write_bytes(source.content)
+        self._kept.append({"file": source.name, "sha256": source.sha256})
+
     def keep_validations(self, results: Iterable[str]) -> None:
         """Keep Great Expectations' own results, a JSON document a line."""
         with (self._draft / "validations.jsonl").open("a", encoding="utf-8") as file:
@@ -74,13 +83,15 @@ class Run:
     def _commit(self) -> None:
         root, finished_at = self.store.root, _now()
         for source in self.sources:
-            if not (root / "inputs" / source.sha256).exists():
-                _place(root, source.content, root / "inputs" / source.sha256)
-        inputs = [{"file": source.name, "sha256": source.sha256} for source in self.sources]
-        details = {"inputs": inputs, "request": self.request, "parameters": self.parameters}
+            self.keep(source)
+        for digest in dict.fromkeys(item["sha256"] for item in self._kept):
+            if not (root / "inputs" / digest).exists():
+                move_into_place(root / "tmp" / digest, root / "inputs" / digest)
+        details = {"inputs": self._kept, "request": self.request, "parameters": self.parameters}
         row = {
             **self._row,
             **{name: json.dumps(value, default=str) for name, value in details.items()},
+            "reason": self.reason,
             "finished_at": finished_at,
             "code_version": code_version(),
             "operator": _operator(),
