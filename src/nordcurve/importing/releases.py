@@ -28,7 +28,8 @@ def take_releases(
     run, book = ledger.run, ledger.book()
     accepted = acceptances(run.store)
     versions: dict[date, dict[str, str]] = {}
-    examined, fresh = set(), {}
+    examined: set[date] = set()
+    fresh: dict[date, list[Entry]] = {}
     for done, month in enumerate(read_ahead(months.values()), start=1):
         keep = False
         for release in month.releases:

@@ -1,12 +1,11 @@
 """A parameter's rows in the store, and the entries that they make up."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
-
-import pyarrow as pa
 
 from nordcurve.store.reader import Store
 
@@ -79,30 +78,27 @@ class StoredEntries:
     """What was imported. Ten years of releases are 80,000 rows, of which a command needs few."""
 
     def __init__(self, store: Store) -> None:
-        columns = ", ".join(f'"{name}"' for name in ParameterRow._fields)
-        query = f"SELECT run_id, {columns} FROM parameters ORDER BY currency, parameter, 1, 2, 5"
-        with store.execute(query) as result:
-            self._rows: pa.Table = result.to_arrow_reader().read_all()
-        counts = self._rows.group_by(["currency", "parameter"], use_threads=False)
-        self._spans: dict[tuple[str, str], tuple[int, int]] = {}
-        start = 0
-        for currency, parameter, count in sorted(
-            (row["currency"], row["parameter"], row["count_all"])
-            for row in counts.aggregate([([], "count_all")]).to_pylist()
-        ):
-            self._spans[currency, parameter] = start, count
-            start += count
+        found = store.rows(
+            "SELECT currency, parameter,"
+            " to_json(list((run_id, valid_from, key, value, release_date, file)"
+            " ORDER BY run_id, valid_from, key))"
+            " FROM parameters GROUP BY ALL ORDER BY 1, 2"
+        )
+        self._texts = {(currency, parameter): text for currency, parameter, text in found}
 
     def of(self, currency: str, parameter: str) -> list[Entry]:
         """In the order of their import, without what was replaced or withdrawn."""
-        if (currency, parameter) not in self._spans:
-            return []
         by_run: dict[str, list[ParameterRow]] = defaultdict(list)
-        columns = self._rows.slice(*self._spans[currency, parameter]).to_pydict().values()
-        for run_id, *row in zip(*columns, strict=True):
-            by_run[run_id].append(ParameterRow(*row))
+        for row in json.loads(self._texts.get((currency, parameter), "[]")):
+            run_id, day, key, value, month_end, file = row
+            released = month_end and date.fromisoformat(month_end)
+            by_run[run_id].append(
+                ParameterRow(
+                    date.fromisoformat(day), currency, parameter, key, value, released, file
+                )
+            )
         latest = {slot(entry): entry for rows in by_run.values() for entry in entries_of(rows)}
         return [entry for entry in latest.values() if entry.value is not None]
 
     def all(self) -> list[Entry]:
-        return [entry for key in self._spans for entry in self.of(*key)]
+        return [entry for key in self._texts for entry in self.of(*key)]

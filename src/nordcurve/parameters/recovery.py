@@ -52,7 +52,7 @@ def recover_inputs(rates: Floats, tenor_sets: Iterable[Iterable[float]] | None =
             ufr_pct,
             np.arange(limits.least, limits.most, _COARSE_STEP_BP, dtype=float),
         )
-        around = coarse.va_bp + np.arange(-_COARSE_STEP_BP, _COARSE_STEP_BP + 1)
+        around = np.arange(-_COARSE_STEP_BP, _COARSE_STEP_BP + 1, dtype=float) + coarse.va_bp
         tried.append(_best(rates, years, ufr_pct, around))
         if tried[-1].is_exact:
             return tried[-1]
