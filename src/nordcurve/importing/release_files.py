@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -10,7 +11,7 @@ from pathlib import Path
 from nordcurve.eiopa.release import Release, dates_in, is_release_file, releases_in
 from nordcurve.errors import InputError
 from nordcurve.reading import Source, is_ignored, is_zip, load_source
-from nordcurve.reading.source import gunzip, open_zip
+from nordcurve.reading.source import GZIP_MAGIC, XLS_MAGIC, ZIP_MAGIC, gunzip, open_zip
 
 # Reads a file when its turn has come.
 Loader = Callable[[], Source]
@@ -58,6 +59,25 @@ def sort_files(files: Sequence[Source | Path]) -> SortedFiles:
     if result.releases:
         result.others = [file for file in result.others if not _is_lock_file(file)]
     return result
+
+
+def holds_release(files: Sequence[Source | Path]) -> bool:
+    """Whether any of the files is a release that can be read. Only zips and workbooks can be."""
+    for file in files:
+        with suppress(InputError):
+            if _may_be_packed(file) and is_release_file(_loaded(file)):
+                return True
+    return False
+
+
+def _may_be_packed(file: Source | Path) -> bool:
+    if isinstance(file, Source):
+        return True
+    if not file.is_file():
+        return False
+    with suppress(OSError), file.open("rb") as stream:
+        return stream.read(len(XLS_MAGIC)).startswith((*ZIP_MAGIC, XLS_MAGIC, GZIP_MAGIC))
+    return False
 
 
 def month_of(source: Source) -> date | None:
