@@ -45,9 +45,7 @@ def redated(real: Path, day: date, folder: Path) -> Path:
         zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as copy,
     ):
         for name in source.namelist():
-            content = source.read(name)
-            if "_PD_" in name or "_VA_" in name:
-                content = _with_date(content, old, day)
+            content = _with_date(source.read(name), old, day)
             copy.writestr(name.replace(f"{old:%Y%m%d}", f"{day:%Y%m%d}"), content)
     return target
 
