@@ -264,6 +264,24 @@ def test_a_backfill_takes_its_parameters_as_the_ui_sends_them(home, tmp_path, pr
 
 
 @pytest.mark.usefixtures("prefect_server")
+def test_a_restart_closes_what_never_began_and_keeps_what_is_to_come(home):
+    from prefect import get_client
+    from prefect.states import Pending, Scheduled
+
+    from nordcurve.deployments.schedules import deployments_for
+    from nordcurve.flows.orphans import cancel_overdue_runs, close_runs_of
+
+    daily, now = deployments_for(home)[0].apply(), copenhagen_time()
+    states = [Pending(), *(Scheduled(scheduled_time=now + timedelta(days=n)) for n in (-1, 1))]
+    with get_client(sync_client=True) as client:
+        runs = [client.create_flow_run_from_deployment(daily, state=state) for state in states]
+        close_runs_of([daily])
+        cancel_overdue_runs([daily], now)
+        after = [client.read_flow_run(run.id).state_name for run in runs]
+    assert after == ["Crashed", "Cancelled", "Scheduled"]
+
+
+@pytest.mark.usefixtures("prefect_server")
 def test_the_work_pool_file_deploys_what_serve_does(home):
     from nordcurve.deployments.schedules import deployments_for
 

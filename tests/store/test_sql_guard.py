@@ -44,6 +44,7 @@ WRITING = [
     "EXPORT DATABASE 'home/store'",
     "EXPORT DATABASE memory TO 'linked' (FORMAT parquet)",
     "ATTACH 'home/store/new.db'",
+    "CONNECT 'home/store/new.db'",
     "ATTACH DATABASE 'duckdb:linked/new.db' AS d; CREATE TABLE d.t AS SELECT 1",
     "ATTACH IF NOT EXISTS '{relative}' AS d",
     "ATTACH OR REPLACE ('linked/' || 'new.db') AS d",

@@ -20,7 +20,7 @@ _PATH_SETTING = r"log_query_path|\w+_output|\w+_director(?:y|ies)"
 # They take a path among their arguments, or run SQL that is not in the statement.
 _OPAQUE = r"enable_logging|enable_profil\w+|import_database|json_execute_serialized_sql"
 _MAY_WRITE = re.compile(
-    rf"(?i)(?<![a-z_])(copy|export|attach|import(?!')|query|{_PATH_SETTING}|{_OPAQUE})\b"
+    rf"(?i)(?<![a-z_])(copy|export|attach|connect|import(?!')|query|{_PATH_SETTING}|{_OPAQUE})\b"
 )
 _BEFORE_AN_ATTACHED_PATH = {"or", "replace", "if", "not", "exists", "database"}
 # Options of COPY that become part of a file's path.
@@ -83,7 +83,7 @@ class _Statement:
                 yield from self._after_to(at)
             elif word == "export" and self._word(at + 1) == "database":
                 yield at + (4 if self._word(at + 3) == "to" else 2)
-            elif word == "attach" and self._words[0] in ("attach", "explain", "prepare"):
+            elif word in ("attach", "connect") and self._words[0] in (word, "explain", "prepare"):
                 while self._word(at := at + 1) in _BEFORE_AN_ATTACHED_PATH:
                     pass
                 yield at
