@@ -21,7 +21,7 @@ lint: .venv/installed-lint
 	cd build/wheel && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache nordcurve
 
 benchmark: .venv/installed-test .venv/installed-benchmark
-	@status=0; for name in kernel commands valuation reading deduction collateral backfill; do \
+	@status=0; for name in kernel commands valuation reading importing deduction collateral backfill; do \
 		echo "== $$name"; $(BIN)/python -m benchmarks.$$name || status=1; done; exit $$status
 
 $(BIN)/python:
