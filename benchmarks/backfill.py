@@ -11,10 +11,10 @@ from benchmarks import synthetic
 from benchmarks.commands import own_prefect
 from benchmarks.measure import Cost, Targets, best_seconds, nordcurve
 from nordcurve.home import Home
-from nordcurve.publication.block import blocks_of
+from nordcurve.publication.blocks import blocks_of
 from nordcurve.publication.market_data import read_market_data
-from nordcurve.publication.preview import compute_plainly
 from nordcurve.publication.request import Request
+from nordcurve.publication.steps import compute_plainly
 from nordcurve.publication.storing import Publisher
 from nordcurve.reading import load_sources
 from nordcurve.store.writer import writing
@@ -46,7 +46,7 @@ def day_by_day(folder: Path) -> Home:
         with writing(home.store_path, "publish") as each:
             publisher = Publisher(each, None)
             (block,) = blocks_of([day], market, Request(day=day), home.settings, each.store)
-            publisher.store(compute_plainly(block))
+            publisher.store(block, compute_plainly(block))
             publisher.finish([], [])
     return home
 

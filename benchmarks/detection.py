@@ -8,6 +8,7 @@ from benchmarks.real_days import (
     CASES,
     FAULTS,
     Fault,
+    Validated,
     off_by,
     real_swaps,
     refused_days,
@@ -16,13 +17,12 @@ from benchmarks.real_days import (
     validated,
 )
 from nordcurve.checks.check import judge_plainly
-from nordcurve.publication.block import Block
 
 SIZES_BP = (10, 15, 20, 30, 50, 75, 100)
 DAILY = "2016, daily"
 
 
-def _noticed_share(clean: Block, fault: Fault) -> float:
+def _noticed_share(clean: Validated, fault: Fault) -> float:
     """Every other day is spoilt, so that each follows a sound one."""
     days = set(clean.days[1::2])
     findings = validated(seeded(used_swaps(clean), fault, days), judge_plainly).findings

@@ -3,17 +3,19 @@
 from collections.abc import Callable
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from nordcurve.checks.check import Judge
+from nordcurve.curves.block import Block
+from nordcurve.curves.plan import Plan
+from nordcurve.curves.spec import Frozen
 from nordcurve.findings import Finding, merged
 from nordcurve.parameters.book import Entry, ParameterBook
-from nordcurve.publication.block import Block
 from nordcurve.publication.market_data import MarketData
-from nordcurve.publication.request import Request
-from nordcurve.publication.validation import validate_inputs
+from nordcurve.publication.steps import validate
 from nordcurve.quotes.reader import read_quotes
 from nordcurve.reading import Source, load_source
 from nordcurve.rules.calendars import add_banking_days, is_banking_day, last_banking_day_of_month
@@ -65,24 +67,28 @@ def real_swaps(cases: Path) -> dict[str, pd.DataFrame]:
     return sets
 
 
-def validated(swaps: pd.DataFrame, judge: Judge) -> Block:
+class Validated(NamedTuple):
+    days: list[date]
+    plans: list[Plan]
+    findings: list[Finding]
+
+
+def validated(swaps: pd.DataFrame, judge: Judge) -> Validated:
     """The checks' verdict on each day. A column `file` splits the quotes into several files."""
     files = swaps.groupby("file") if "file" in swaps else [("history.csv", swaps)]
     lines = ((name, rows.to_csv(columns=_COLUMNS, index=False)) for name, rows in files)
     market = MarketData(read_quotes([Source(str(name), text.encode()) for name, text in lines]))
     settings = Settings(curves=(f"{swaps['instrument'].iloc[0][:3]}.basic",))
-    block = Block(market.days, Request(backfill=True), settings, _BOOK)
-    block.quotes = market.on(market.days)
-    validate_inputs(block, judge)
-    block.findings = merged(block.findings)
-    return block
+    quotes = Frozen(market.on(market.days))
+    judged = validate(Block(frozenset(quotes), settings, _BOOK, quotes, backfill=True), judge)
+    return Validated(market.days, list(judged.plans.values()), merged(judged.findings))
 
 
-def used_swaps(block: Block) -> pd.DataFrame:
+def used_swaps(block: Validated) -> pd.DataFrame:
     rows = [
-        (recipe.day, quote.instrument, quote.value, tenor)
-        for recipe in block.recipes
-        for tenor, quote in recipe.ladders[0].by_tenor.items()
+        (plan.spec.day, quote.instrument, quote.value, tenor)
+        for plan in block.plans
+        for tenor, quote in plan.ladders[0].by_tenor.items()
     ]
     return pd.DataFrame(rows, columns=["reference_date", "instrument", "value", "tenor"])
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from benchmarks.measure import Targets, best_seconds, nordcurve
 from nordcurve.home import Home
+from nordcurve.published.lookup import find_curve
 from nordcurve.reading import ReadOptions, load_source
-from nordcurve.store.stored_curves import find_curve
 from nordcurve.valuation.balance_sheet import value_balance_sheet
 from nordcurve.valuation.cash_flows import SIDES, Book, read_cash_flows
 

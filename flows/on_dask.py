@@ -5,17 +5,16 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+from nordcurve.curves.block import Block
 from nordcurve.errors import InputError
-from nordcurve.flows.publish import Computer, compute_block
-from nordcurve.publication.block import Block
+from nordcurve.publication.steps import Computed
 from nordcurve.tasks.common import step
+from nordcurve.tasks.publication import Computer, compute_block
 
 _CONNECT_TIMEOUT_SECONDS = 15
 
 
-@step("compute block")
-def _compute_on_a_worker(block: Block) -> Block:
-    return compute_block(block)
+_compute_on_a_worker = step("compute block")(compute_block)
 
 
 @contextmanager
@@ -38,14 +37,14 @@ def dask_computer(address: str) -> Iterator[Computer]:
                 "--dask", "the cluster has no workers", "Start one with `dask worker`."
             )
 
-        def compute(blocks: Iterable[Block]) -> Iterator[Block]:
+        def compute(blocks: Iterable[Block]) -> Iterator[tuple[Block, Computed]]:
             """In order, with few enough under way that memory stays bounded."""
-            under_way: deque[Any] = deque()
+            under_way: deque[tuple[Block, Any]] = deque()
             for block in blocks:
-                under_way.append(runner.submit(_compute_on_a_worker, {"block": block}))
+                under_way.append((block, runner.submit(_compute_on_a_worker, {"block": block})))
                 if len(under_way) > threads:
-                    yield under_way.popleft().result()
-            while under_way:
-                yield under_way.popleft().result()
+                    first, future = under_way.popleft()
+                    yield first, future.result()
+            yield from ((block, future.result()) for block, future in under_way)
 
         yield compute

@@ -1,46 +1,37 @@
 """Publishing one day, or many: the same steps, on blocks of days."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from prefect import flow
 
-from nordcurve.eiopa.release import is_release_file
+from nordcurve.curves.block import Block
 from nordcurve.flows.common import FLOW_OPTIONS, ending
 from nordcurve.flows.eiopa_history import rebuild_releases
 from nordcurve.home import Home
+from nordcurve.importing.release_files import files_in, holds_release
 from nordcurve.operations.inbox import Inbox, take_in
 from nordcurve.operations.progress import report_progress
-from nordcurve.publication.block import Block, blocks_of
+from nordcurve.publication.blocks import blocks_of
 from nordcurve.publication.market_data import MarketData
 from nordcurve.publication.outcome import Outcome
 from nordcurve.publication.request import Request
 from nordcurve.publication.selection import about_the_files, requested_days
+from nordcurve.publication.steps import Computed
 from nordcurve.publication.storing import Publisher
 from nordcurve.reading import ReadOptions, load_sources
-from nordcurve.settings import VaSource
+from nordcurve.rules.markets import VaChoice
 from nordcurve.store.writer import writing
 from nordcurve.tasks import publication as steps
-from nordcurve.tasks.common import announce
+from nordcurve.tasks.common import announce, log_outcome
+from nordcurve.tasks.publication import Computer
 from nordcurve.tasks.report import write_daily_report
 
-Computer = Callable[[Iterable[Block]], Iterator[Block]]
 
-
-def compute_block(block: Block) -> Block:
-    block = steps.validate(block)
-    block = steps.basic_curves(block)
-    block = steps.volatility_adjustment(block)
-    block = steps.curves_with_va(block)
-    block = steps.swedish_curves(block)
-    block = steps.collateral_curves(block)
-    block = steps.stressed_curves(block)
-    return steps.check_results(block)
-
-
-def compute_here(blocks: Iterable[Block]) -> Iterator[Block]:
-    return map(compute_block, blocks)
+def compute_here(blocks: Iterable[Block]) -> Iterator[tuple[Block, Computed]]:
+    return ((block, steps.compute_block(block)) for block in blocks)
 
 
 @flow(name="publish", **FLOW_OPTIONS)
@@ -48,7 +39,7 @@ def publish_flow(
     home: str,
     files: Sequence[str] = (),
     day: date | None = None,
-    va: VaSource | None = None,
+    va: VaChoice | None = None,
     restate: str | None = None,
     allow_future: bool = False,
     options: ReadOptions | None = None,
@@ -66,7 +57,7 @@ def backfill_flow(
     files: Sequence[str] = (),
     first: date | None = None,
     last: date | None = None,
-    va: VaSource | None = None,
+    va: VaChoice | None = None,
     restate: str | None = None,
     allow_future: bool = False,
     options: ReadOptions | None = None,
@@ -91,13 +82,15 @@ def backfill_flow(
 
 
 def _publish_files(home: Home, files: Sequence[str], request: Request, computer: Computer) -> Any:
-    inbox = Inbox(load_sources(files)) if files else take_in(home)
-    if request.backfill and any(map(is_release_file, inbox.quotes)):
-        outcome = rebuild_releases(home, inbox.quotes, request)
+    paths = files_in(map(Path, files))
+    if request.backfill and holds_release(paths):
+        outcome = rebuild_releases(home, paths, request)
     else:
+        inbox = Inbox(load_sources(paths)) if files else take_in(home)
         market = steps.read(inbox.quotes, home.settings, request)
         days = requested_days(market, request)
         outcome = publish_days(home, inbox, market, days, request, computer)
+        log_outcome(inbox.quotes, outcome)
     announce(home, request.command, list(dict.fromkeys(outcome.errors + outcome.new_findings)))
     return ending(outcome, outcome.findings)
 
@@ -113,10 +106,10 @@ def publish_days(
     with writing(home.store_path, request.command, request.restate) as run:
         run.sources = inbox.quotes
         run.request = request.for_the_record(home.settings)
-        publisher = Publisher(run, request.restate)
-        for block in computer(blocks_of(days, market, request, home.settings, run.store)):
-            steps.store(publisher, block)
-            report_progress(days.index(block.days[-1]) + 1, len(days))
+        publisher = Publisher(run, request.restate, steps.compare)
+        for block, computed in computer(blocks_of(days, market, request, home.settings, run.store)):
+            publisher.store(block, computed)
+            report_progress(days.index(max(block.days)) + 1, len(days))
         findings, notices = about_the_files(market, days, request, inbox.refusals)
         outcome = publisher.finish(findings, inbox.notices + notices)
     found_on = (finding.reference_date for finding in outcome.new_findings)

@@ -14,12 +14,14 @@ import pandas as pd
 
 from nordcurve.cli.main import run
 from nordcurve.importing.files import import_parameters
-from nordcurve.publication.block import blocks_of
+from nordcurve.publication.blocks import blocks_of
 from nordcurve.publication.market_data import read_market_data
-from nordcurve.publication.preview import compute_plainly
 from nordcurve.publication.request import Request
 from nordcurve.publication.selection import requested_days
+from nordcurve.publication.steps import compute_plainly
+from nordcurve.publication.storing import Publisher
 from nordcurve.reading import ReadOptions, Source, load_sources
+from nordcurve.store.writer import writing
 
 SAMPLE = Path(str(files("nordcurve.data") / "sample"))
 
@@ -74,16 +76,55 @@ def configure(home, text):
     home.__dict__.pop("settings", None)
 
 
-def computed(home, *paths, **request):
-    """One block of all the days asked for, computed and not stored."""
+class Made(NamedTuple):
+    """A curve that may be published, with its plan."""
+
+    plan: object
+    built: object
+
+    name = property(lambda self: self.plan.spec.name)
+    currency = property(lambda self: self.plan.spec.currency)
+    va = property(lambda self: self.plan.va)
+    rates = property(lambda self: self.built.rates_by_scenario)
+
+
+class Unstored(NamedTuple):
+    block: object
+    computed: object
+
+    days = property(lambda self: sorted(self.block.days))
+    findings = property(lambda self: list(self.computed.judged.findings))
+
+    def live(self):
+        plans = self.computed.judged.plans
+        return [Made(plans[key], built) for key, built in self.computed.curves.items()]
+
+
+def block_of(home, *paths, **request):
+    """One block of all the days asked for."""
     asked = Request(**request)
     market = read_market_data(load_sources(paths), home.settings, asked)
     (block,) = blocks_of(requested_days(market, asked), market, asked, home.settings, home.store())
-    return compute_plainly(block)
+    return block
+
+
+def computed(home, *paths, **request):
+    block = block_of(home, *paths, **request)
+    return Unstored(block, compute_plainly(block))
+
+
+def publish_plainly(home, *paths, **request):
+    """Into the real store, without Prefect and Great Expectations."""
+    asked, made = Request(**request), computed(home, *paths, **request)
+    with writing(home.store_path, asked.command, asked.restate) as run:
+        run.sources, run.request = load_sources(paths), asked.for_the_record(home.settings)
+        publisher = Publisher(run, asked.restate)
+        publisher.store(*made)
+        return publisher.finish([], [])
 
 
 def recipe_of(block, name):
-    return next(recipe for recipe in block.live() if recipe.name == name)
+    return next(made for made in block.live() if made.name == name)
 
 
 def checks_of(block, severity):

@@ -1,11 +1,15 @@
 import ast
+import graphlib
+import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
 import nordcurve
+from nordcurve.rules.markets import curve_kinds, markets
 from tests.support import SAMPLE
 
 ROOT = Path(__file__).parents[1]
@@ -45,6 +49,47 @@ def test_imports_point_one_way():
         and LAYERS.index(layer_of(name.split(".")[1])) < LAYERS.index(layer)
     ]
     assert wrong == []
+
+
+def module_name(path):
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    return ".".join(part for part in parts if part not in ("src", "nordcurve", "__init__"))
+
+
+@pytest.mark.parametrize("depth", [1, None], ids=["packages", "files"])
+def test_there_is_no_cycle(depth):
+    """Imports inside functions, and those for type checking, count too."""
+    paths = {module_name(path): path for path, _ in modules()}
+
+    def node(name):
+        while name and name not in paths:
+            name = name.rpartition(".")[0]
+        return ".".join(name.split(".")[:depth])
+
+    graph = {}
+    for name, path in paths.items():
+        own = (n.removeprefix("nordcurve.") for n in imports(path) if n.startswith("nordcurve."))
+        graph.setdefault(node(name), set()).update(set(map(node, own)) - {node(name)})
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 20
+
+
+def test_publication_names_no_currency_or_curve():
+    names = "|".join([*markets(), *(name.rstrip("*") for name in curve_kinds())])
+    named = [
+        (path.name, node.value)
+        for path in (ROOT / "src" / "nordcurve" / "publication").glob("*.py")
+        for statement in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if not isinstance(statement, ast.Expr)
+        for node in ast.iter_child_nodes(statement)
+        if isinstance(node, ast.Constant) and re.search(rf"\b({names})\b", str(node.value))
+    ]
+    assert named == []
+
+
+def test_the_wheel_has_every_package():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {module_name(path) for path, _ in modules() if path.name == "__init__.py"}
+    assert {f"nordcurve.{name}".rstrip(".") for name in found} <= set(listed)
 
 
 def test_the_mathematics_knows_no_files_pandas_or_prefect():

@@ -11,11 +11,11 @@ from nordcurve.errors import InputError
 
 if TYPE_CHECKING:
     from nordcurve.api import open_home
-    from nordcurve.curves.stresses import stressed_curve
     from nordcurve.maths.curve import Curve
     from nordcurve.maths.smith_wilson import smith_wilson
     from nordcurve.maths.solvency_2027 import solvency_2027_curve
     from nordcurve.maths.swedish import swedish_curve
+    from nordcurve.published.stressing import stressed_curve
 
 __all__ = [
     "Curve",
@@ -33,7 +33,7 @@ _MODULES = {
     "open_home": "api",
     "smith_wilson": "maths.smith_wilson",
     "solvency_2027_curve": "maths.solvency_2027",
-    "stressed_curve": "curves.stresses",
+    "stressed_curve": "published.stressing",
     "swedish_curve": "maths.swedish",
 }
 

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from nordcurve.home import Home
-from nordcurve.maths.curve import Curve
+from nordcurve.published.curve import PublishedCurve
+from nordcurve.published.lookup import find_curve
 from nordcurve.rules.calendars import on_copenhagen_clock
-from nordcurve.store.stored_curves import find_curve
 
 
 class OpenHome:
@@ -29,7 +29,7 @@ class OpenHome:
         currency: str = "DKK",
         curve: str = "with_va",
         scenario: str = "base",
-    ) -> Curve:
+    ) -> PublishedCurve:
         """A published curve that answers at any maturity; the latest one, without a date."""
         if isinstance(reference_date, str):
             reference_date = datetime.fromisoformat(reference_date)

@@ -38,6 +38,8 @@ class Finding:
     can_accept: bool = False
     # The names and values observed. They identify it, and an acceptance holds for them alone.
     facts: tuple[str, ...] = ()
+    # An accepted one keeps the identity under which it was accepted.
+    accepted_as: str = ""
 
     @classmethod
     def of_refusal(
@@ -47,13 +49,15 @@ class Finding:
 
     @property
     def id(self) -> str:
-        return self._digest("|".join(self.facts))[:_ID_LENGTH] if self.facts else self._worded_id
+        if self.accepted_as or not self.facts:
+            return self.accepted_as or self._worded_id
+        return self._digest("|".join(self.facts))[:_ID_LENGTH]
 
     def matches(self, stored: Recorded) -> bool:
         """A stored identity may be a hash of words. Then it is enough that they state the facts."""
         if (stored.day, stored.check_name) != (self.reference_date, self.check_name):
             return False
-        if len(stored.id) == _ID_LENGTH or not self.facts:
+        if len(stored.id) == _ID_LENGTH or self.accepted_as or not self.facts:
             return stored.id == self.id
         words = iter(re.findall(r"-?\w+(?:[.-]\w+)*", stored.message))
         return stored.id == self._worded_id or all(fact in words for fact in self.facts)
@@ -81,9 +85,8 @@ def with_acceptances(findings: Iterable[Finding], accepted: Sequence[Recorded]) 
         found = next(filter(finding.matches, reversed(accepted)), None) if overrulable else None
         if found is None:
             return finding
-        message, cause = finding.message, finding.evidence or finding.message
-        told = f"Accepted ({found.reason}): {message}"
-        return replace(finding, severity="warning", message=told, evidence=cause)
+        told = f"Accepted ({found.reason}): {finding.message}"
+        return replace(finding, severity="warning", message=told, accepted_as=found.id)
 
     return list(map(judged, findings))
 

@@ -12,10 +12,10 @@ from nordcurve.cli.collateral import collateral
 from nordcurve.collateral.valuation import value_swaps
 from nordcurve.errors import InputError
 from nordcurve.home import Home
-from nordcurve.publication.block import blocks_of
+from nordcurve.publication.blocks import blocks_of
 from nordcurve.publication.market_data import read_market_data
-from nordcurve.publication.preview import compute_plainly
 from nordcurve.publication.request import Request
+from nordcurve.publication.steps import compute_plainly
 from nordcurve.publication.storing import Publisher
 from nordcurve.reading import Source
 from nordcurve.store.writer import writing
@@ -36,7 +36,7 @@ def publish(folder, quotes, day=DAY):
     with writing(home.store_path, "publish", None) as run:
         publisher = Publisher(run, None)
         for block in blocks_of([day], data, request, home.settings, run.store):
-            publisher.store(compute_plainly(block))
+            publisher.store(block, compute_plainly(block))
         publisher.finish([], [])
     return folder
 

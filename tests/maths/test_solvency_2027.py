@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import nordcurve
-from nordcurve.curves.stresses import stress_2027
+from nordcurve.curves.methods.solvency_2027 import stress_2027
 from nordcurve.maths import va_2027
 from nordcurve.maths.curve import BP, MATURITIES_YEARS
 from nordcurve.maths.rounding import round_half_away

@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -9,7 +10,7 @@ from benchmarks import real_days
 from nordcurve.checks.check import Check, Examination, judge_plainly
 from nordcurve.errors import InputError
 from nordcurve.expectations.verdicts import judge
-from nordcurve.publication.validation import check_results
+from nordcurve.publication.steps import Steps, curves_with_va
 from nordcurve.rules.calendars import add_banking_days, copenhagen_time
 from tests.support import (
     checks_of,
@@ -108,7 +109,7 @@ def test_a_fifth_of_the_tenors_may_be_missing(check):
     three = {f"EUSA{t} Curncy": None for t in (11, 13, 14)}
     block = check(three)
     assert checks_of(block, "warning") == ["missing_tenors"]
-    assert len(recipe_of(block, "DKK.basic").ladders[0].tenors) == 13
+    assert len(recipe_of(block, "DKK.basic").plan.spec.ladder) == 13
     assert checks_of(check(three | {"EUSA4 Curncy": None}), "error") == ["too_few_tenors"]
 
 
@@ -177,16 +178,19 @@ def test_a_scenario_that_breaks_the_discount_factors_is_refused(check, sample_ho
     assert {recipe.currency for recipe in block.live()} == {"DKK"}
 
 
-@pytest.mark.parametrize(("fault", "name"), [("repricing", "repricing"), ("gap", "convergence")])
-def test_results_that_miss_their_targets_are_refused(check, fault, name):
-    block = check({})
-    recipe = recipe_of(block, "EUR.with_va")
-    if fault == "gap":
-        recipe.convergence_gap_bp = 1.01
-    else:
-        recipe.calibration["repricing_error_bp"] = 0.01
-    check_results(block, judge)
-    assert (checks_of(block, "error"), recipe.is_live) == ([name], False)
+@pytest.mark.parametrize(
+    ("evidence", "name"),
+    [({"repricing_error_bp": 0.01}, "repricing"), ({"convergence_gap_bp": 1.01}, "convergence")],
+)
+def test_results_that_miss_their_targets_are_refused(check, evidence, name):
+    def spoilt(settled):
+        curves = dict(curves_with_va(settled))
+        built = curves[key := (date(2026, 1, 30), "EUR.with_va")]
+        return curves | {key: replace(built, fit=replace(built.fit, **evidence))}
+
+    result = Steps(curves_with_va=spoilt).compute(check({}).block, judge)
+    assert [(f.check_name, f.affects) for f in result.judged.findings] == [(name, ("EUR.with_va",))]
+    assert [name for _, name in result.curves if "EUR" in name] == ["EUR.basic"]
 
 
 def test_one_odd_quote_hides_no_other(check):
@@ -231,4 +235,4 @@ def test_a_stale_quote_is_seen_beside_yesterdays_file_of_the_same_name(sample_ho
         block = computed(sample_home, *order, backfill=True, va="eiopa")
         (finding,) = block.findings
         assert (finding.check_name, finding.message[:16]) == ("mixed_dates", "2026-01-30/q.csv")
-        assert len(recipe_of(block, "DKK.basic").ladders[0].tenors) == 16
+        assert len(recipe_of(block, "DKK.basic").plan.spec.ladder) == 16

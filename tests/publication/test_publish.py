@@ -181,7 +181,6 @@ def test_prefect_shows_the_steps_the_refusal_and_the_findings(home, cli):
                     "VA",
                     "curves with VA",
                     "check results",
-                    "store",
                 }
             )
         )
@@ -214,7 +213,7 @@ def test_a_users_scenario_is_added_without_a_restatement(demo_home, cli):
     assert rates["twist"] == pytest.approx(1.1 * rates["base"] + 0.001)
 
     configure(demo_home, text.replace("= 10", "= 20"))
-    assert "the scenario twist is defined otherwise" in cli("publish", SNAPSHOT).err
+    assert "the scenario twist has other values" in cli("publish", SNAPSHOT).err
     assert cli("publish", SNAPSHOT, "--restate", "Steeper").code == 0
     assert len(demo_home.store().rows(query)) == len(rates)
 

@@ -9,6 +9,7 @@ from tests.support import (
     SAMPLE,
     checks_of,
     computed,
+    configure,
     import_files,
     import_rows,
     recipe_of,
@@ -72,6 +73,7 @@ def test_every_month_end_agrees_with_the_second_implementation(cases, home):
             for n, v in zip(("gov_ltas_pct", "pd_pct", "cod_pct"), flat, strict=True)
         ]
     import_rows(home, *rows)
+    configure(home, '[denmark]\ntenors = "eiopa"')
     block = computed(home, cases / "denmark" / "month-end-quotes.csv", backfill=True)
     ours = [recipe for recipe in block.live() if recipe.name == "DKK.with_va"]
     assert len(ours) == len(expected) == 60

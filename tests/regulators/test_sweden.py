@@ -92,8 +92,8 @@ def test_the_floor_binds_under_the_old_rule_alone_and_says_so(home, tmp_path):
 def test_the_ufr_of_fffs_2019_may_be_transitional(home, tmp_path, setting, ufr):
     configure(home, f"[swedish]\ntransitional_ufr = {setting}")
     block = computed(home, swaps(tmp_path, "2023-06-30"))
-    assert recipe_of(block, "SEK.fffs2019").calibration["ufr"] == pytest.approx(ufr)
-    assert recipe_of(block, "SEK.fffs2013_other").calibration["ufr"] == pytest.approx(0.042)
+    assert recipe_of(block, "SEK.fffs2019").built.evidence("ufr") == pytest.approx(ufr)
+    assert recipe_of(block, "SEK.fffs2013_other").built.evidence("ufr") == pytest.approx(0.042)
 
 
 def test_quotes_must_reach_twenty_years_unless_the_forward_is_held(home, tmp_path):

@@ -31,7 +31,7 @@ def publish(home, quotes, before_writing=lambda: None):
     with writing(home.store_path, "publish") as run:
         run.sources = [load_source(quotes)]
         publisher = Publisher(run, None)
-        publisher.store(block)
+        publisher.store(*block)
         publisher.finish([], [])
 
 

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import SAMPLE
+from nordcurve.checks import quote_checks
+from nordcurve.errors import InputError
+from tests.support import SAMPLE, checks_of, computed, sample_quotes, write_quotes
 
 
 @pytest.fixture
@@ -28,3 +30,15 @@ def test_its_days_verify(released, cli, day):
 
 def test_its_input_is_still_the_same_input(released, cli, prefect_server):
     assert "nothing changed" in cli("publish", SAMPLE / "quotes-2025-12-30.csv").out
+
+
+@pytest.mark.parametrize(("quote", "severity"), [(2.65, "warning"), (2.66, "error")])
+def test_its_acceptance_holds_for_that_value_in_any_words(
+    released, tmp_path, monkeypatch, quote, severity
+):
+    reworded = InputError("here", "something else is said", "Mend it.")
+    monkeypatch.setattr(quote_checks, "_far_from_neighbours", lambda *_: reworded)
+    file = write_quotes(
+        tmp_path / "q.csv", ("2026-01-30", sample_quotes() | {"EUSA2 Curncy": quote})
+    )
+    assert "far_from_neighbours" in checks_of(computed(released, file), severity)

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nordcurve
-from nordcurve.store.stored_curves import find_curve
+from nordcurve.published.lookup import find_curve
 from nordcurve.valuation.balance_sheet import value_balance_sheet
 from nordcurve.valuation.cash_flows import CashFlows
 from tests.support import SAMPLE

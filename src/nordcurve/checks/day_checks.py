@@ -1,17 +1,18 @@
 """Checks of each curve's date and parameters."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
+from functools import partial
 
 import pandas as pd
 
 from nordcurve.checks.check import Check, Examination, Row
-from nordcurve.eiopa.release import in_force_from, next_release
+from nordcurve.curves.block import Block
+from nordcurve.curves.plan import Plan
 from nordcurve.errors import InputError
 from nordcurve.findings import Finding
-from nordcurve.parameters.book import Entry
-from nordcurve.publication.block import Block
-from nordcurve.publication.recipe import Recipe
+from nordcurve.parameters.book import Entry, ParameterBook
+from nordcurve.parameters.in_force import in_force_from, next_release
 from nordcurve.rules.calendars import CalendarName, copenhagen_time, is_banking_day
 
 # How many days a typed value may serve: a month past its due date, or a year for the steady CRA.
@@ -19,37 +20,39 @@ _OLDEST_DAYS = {"va_bp": 66, "eiopa_va_bp": 66, "rcs_bp": 66, "index_ltas_pct": 
 _TYPE_IT = "a parameter table (valid_from,currency,parameter,value)"
 
 
-def examine_days(block: Block, recipes: Sequence[Recipe]) -> Examination:
-    today = date.max if block.request.allow_future else copenhagen_time().date()
+def examine_days(block: Block, plans: Sequence[Plan]) -> Examination:
+    today = date.max if block.allow_future else copenhagen_time().date()
     rows = [
         {
-            "reference_date": recipe.day,
-            "affects": (recipe.name,),
-            "recipe": recipe,
-            "calendar": (calendar := block.settings.calendar(recipe.currency)),
-            "banks_closed": not is_banking_day(recipe.day, calendar),
-            "days_ahead": max(0, (recipe.day - today).days),
-            "parameters_lacking": len(recipe.lacking),
-            "release_days_overdue": release_days_overdue(recipe.entries.get("cra_bp"), recipe.day),
-            "old_typed_parameters": len(_old_typed(recipe)),
-            "ufr_years_carried": _ufr_years_carried(recipe),
-            "tenors_unlike_eiopas": len(_tenors_unlike_eiopas(recipe)),
+            "reference_date": (day := plan.spec.day),
+            "curve": plan.spec.name,
+            "affects": (plan.spec.name,),
+            "plan": plan,
+            "book": block.book,
+            "calendar": (calendar := block.settings.calendar(plan.spec.currency)),
+            "is_banking_day": is_banking_day(day, calendar),
+            "days_ahead": max(0, (day - today).days),
+            "parameters_lacking": len(plan.lacking),
+            "release_days_overdue": release_days_overdue(plan.entries.get("cra_bp"), day),
+            "old_typed_parameters": len(_old_typed(plan)),
+            "ufr_years_carried": _ufr_years_carried(plan),
+            "tenors_unlike_eiopas": len(_tenors_unlike_eiopas(plan, block.book)),
         }
-        for recipe in recipes
+        for plan in plans
     ]
-    return Examination("dates_and_parameters", pd.DataFrame(rows), CHECKS)
+    return Examination("dates_and_parameters", pd.DataFrame(rows), CHECKS, ("curve",))
 
 
 def closed_day_finding(day: date, calendar: CalendarName) -> Finding:
     return _CLOSED.finding({"reference_date": day, "affects": (), "calendar": calendar})
 
 
-def lacking_parameters(recipe: Recipe) -> InputError:
-    currency, lacking = recipe.currency, recipe.lacking
+def lacking_parameters(plan: Plan, book: ParameterBook) -> InputError:
+    currency, lacking = plan.spec.currency, plan.lacking
     place = f"parameters for {currency}"
     release = "Run `nordcurve import` on EIOPA's zip for the latest month before the date, or on"
     if "cra_bp" in lacking:
-        first = recipe.first_in_force("cra_bp")
+        first = book.first(currency, "cra_bp")
         later = f" (the first are in force from {first})" if first else ""
         cause = f"no monthly parameters are in force for {currency}{later}"
         return InputError(place, cause, f"{release} {_TYPE_IT} with cra_bp.")
@@ -59,10 +62,10 @@ def lacking_parameters(recipe: Recipe) -> InputError:
             place,
             f"{cause}, and the 2027 rules make the VA from it",
             f"Run `nordcurve import` on {_TYPE_IT} with the row"
-            f" `{recipe.day},{currency},rcs_bp,N`, where N is the risk-corrected spread in basis"
+            f" `{plan.spec.day},{currency},rcs_bp,N`, where N is the risk-corrected spread in basis"
             " points from EIOPA's latest release. Or give va_bp likewise, and use --va given.",
         )
-    if recipe.parameters.get("va_source") in ("market", "eiopa"):
+    if plan.spec.parameters.get("va_source") in ("market", "eiopa"):
         other = "With va_bp, --va given needs none of them."
         return InputError(place, cause, f"{release} {_TYPE_IT}. {other}")
     return InputError(place, cause, f"Run `nordcurve import` on {_TYPE_IT} that has it.")
@@ -78,21 +81,24 @@ def release_days_overdue(cra: Entry | None, day: date) -> int:
     return (day - in_force_from(following)).days
 
 
-def _old_typed(recipe: Recipe) -> list[Entry]:
-    entries = ((recipe.entries.get(name), days) for name, days in _OLDEST_DAYS.items())
+def _old_typed(plan: Plan) -> list[Entry]:
+    entries = ((plan.entries.get(name), days) for name, days in _OLDEST_DAYS.items())
     return [
-        e for e, days in entries if e and e.is_typed and (recipe.day - e.valid_from).days > days
+        e for e, days in entries if e and e.is_typed and (plan.spec.day - e.valid_from).days > days
     ]
 
 
-def _ufr_years_carried(recipe: Recipe) -> int:
-    ufr = recipe.entries.get("ufr_pct")
-    return recipe.day.year - ufr.applies_from.year if ufr else 0
+def _ufr_years_carried(plan: Plan) -> int:
+    ufr = plan.entries.get("ufr_pct")
+    return plan.spec.day.year - ufr.applies_from.year if ufr else 0
 
 
-def _tenors_unlike_eiopas(recipe: Recipe) -> list[float]:
+def _tenors_unlike_eiopas(plan: Plan, book: ParameterBook) -> list[float]:
     """Where EIOPA's latest curve and the tenors in force differ, unless those are newer."""
-    ours, theirs = recipe.entries.get("liquid_tenor"), recipe.in_force("eiopa_tenor")
+    ours, theirs = (
+        plan.entries.get("liquid_tenor"),
+        book.on(plan.spec.day, plan.spec.currency, "eiopa_tenor"),
+    )
     if not (ours and theirs) or ours.valid_from > (theirs.release_date or theirs.valid_from):
         return []
     return sorted(ours.value.keys() ^ theirs.value.keys())
@@ -118,21 +124,21 @@ def _future(row: Row) -> InputError:
 def _overdue(row: Row) -> InputError:
     return InputError(
         "parameters",
-        f"the latest in force are from {row['recipe'].entries['cra_bp'].origin}, and the next"
+        f"the latest in force are from {row['plan'].entries['cra_bp'].origin}, and the next"
         f" release is {row['release_days_overdue']} days overdue",
         "Run `nordcurve import` on the newer releases, or put them in the inbox.",
     )
 
 
 def _old(row: Row) -> InputError:
-    recipe = row["recipe"]
-    told = ", ".join(f"{e.parameter} from {e.valid_from}" for e in _old_typed(recipe))
-    cause = f"{recipe.currency} still uses {told}"
+    plan = row["plan"]
+    told = ", ".join(f"{e.parameter} from {e.valid_from}" for e in _old_typed(plan))
+    cause = f"{plan.spec.currency} still uses {told}"
     return InputError("parameters", cause, "Import the current values, even if they are the same.")
 
 
 def _carried(row: Row) -> InputError:
-    ufr, year = row["recipe"].entries["ufr_pct"], row["reference_date"].year
+    ufr, year = row["plan"].entries["ufr_pct"], row["reference_date"].year
     return InputError(
         "UFR",
         f"{ufr.value:g}% is carried from {ufr.applies_from.year} into {year}",
@@ -141,37 +147,71 @@ def _carried(row: Row) -> InputError:
 
 
 def _other_tenors(row: Row) -> InputError:
-    recipe = row["recipe"]
-    tenors = ", ".join(f"{tenor:g}" for tenor in _tenors_unlike_eiopas(recipe))
+    plan = row["plan"]
+    tenors = ", ".join(f"{tenor:g}" for tenor in _tenors_unlike_eiopas(plan, row["book"]))
     return InputError(
-        f"tenors for {recipe.currency}",
-        f"those in force for {recipe.currency} differ from the ones behind"
-        f" {recipe.in_force('eiopa_tenor').origin} at {tenors} years",
+        f"tenors for {plan.spec.currency}",
+        f"those in force for {plan.spec.currency} differ from the ones behind"
+        f" EIOPA's latest curve at {tenors} years",
         "If EIOPA has changed them for good, import the new set as liquid_tenor.",
     )
 
 
+def _lacking_facts(row: Row) -> list[object]:
+    plan = row["plan"]
+    return [plan.spec.currency, *(["cra_bp"] if "cra_bp" in plan.lacking else plan.lacking)]
+
+
+def _entry_facts(parameter: str) -> Callable[[Row], list[object]]:
+    """What several curves share, so that they share one finding."""
+    return lambda row: [(e := row["plan"].entries[parameter]).release_date or e.applies_from]
+
+
+_error, _warning = (partial(Check, severity=each, at_most=0) for each in ("error", "warning"))
 _CLOSED = Check(
     "not_banking_day",
     "error",
-    "banks_closed",
+    "is_banking_day",
     _closed,
-    at_most=0,
+    one_of=[True],
     can_accept=True,
     facts=lambda row: [row["calendar"]],
 )
 CHECKS = (
     _CLOSED,
-    Check("future_date", "error", "days_ahead", _future, at_most=0),
-    Check(
+    _error("future_date", column="days_ahead", explain=_future, facts=lambda _: ["future"]),
+    _error(
         "no_parameters",
-        "error",
-        "parameters_lacking",
-        lambda row: lacking_parameters(row["recipe"]),
-        at_most=0,
+        column="parameters_lacking",
+        explain=lambda row: lacking_parameters(row["plan"], row["book"]),
+        facts=_lacking_facts,
     ),
-    Check("release_overdue", "warning", "release_days_overdue", _overdue, at_most=0),
-    Check("old_parameters", "warning", "old_typed_parameters", _old, at_most=0),
-    Check("ufr_carried", "warning", "ufr_years_carried", _carried, at_most=0),
-    Check("tenors_changed", "warning", "tenors_unlike_eiopas", _other_tenors, at_most=0),
+    _warning(
+        "release_overdue",
+        column="release_days_overdue",
+        explain=_overdue,
+        facts=_entry_facts("cra_bp"),
+    ),
+    _warning(
+        "old_parameters",
+        column="old_typed_parameters",
+        explain=_old,
+        facts=lambda row: [
+            fact
+            for e in _old_typed(row["plan"])
+            for fact in (e.currency, e.parameter, e.valid_from)
+        ],
+    ),
+    _warning(
+        "ufr_carried",
+        column="ufr_years_carried",
+        explain=_carried,
+        facts=lambda row: [row["plan"].entries["ufr_pct"].value],
+    ),
+    _warning(
+        "tenors_changed",
+        column="tenors_unlike_eiopas",
+        explain=_other_tenors,
+        facts=lambda row: [row["plan"].spec.currency],
+    ),
 )

@@ -7,12 +7,19 @@ import pandas as pd
 
 from nordcurve.checks.check import Check, Examination, Row
 from nordcurve.checks.neighbours import gap_ratios, odd_one_out
-from nordcurve.checks.quote_checks import CORRECT_OR_ACCEPT, Uses, place_of
+from nordcurve.checks.quote_checks import (
+    CORRECT_OR_ACCEPT,
+    KEYS,
+    Uses,
+    ladder_keys,
+    place_of,
+    quoted,
+)
+from nordcurve.curves.block import Block
+from nordcurve.curves.day_quotes import Family
+from nordcurve.curves.ladders import Ladder
+from nordcurve.curves.va.market import GOVERNMENT, INDEX_YIELD
 from nordcurve.errors import InputError
-from nordcurve.publication.block import Block
-from nordcurve.publication.definitions import GOVERNMENT, INDEX_YIELD
-from nordcurve.publication.ladders import Ladder
-from nordcurve.publication.market_data import Family
 from nordcurve.settings.checks import CheckSettings
 
 # The mortgage index is held against the swap near its usual duration.
@@ -32,11 +39,11 @@ def examine_market(block: Block, uses: Uses) -> Examination:
         stored = block.stored_quotes.get(day)
         before = sound.get((day, family)) or (stored.families.get(family) if stored else None)
         rows.append(
-            {"reference_date": ladder.day, "affects": names, "ladder": ladder}
+            ladder_keys(ladder, names)
             | _moves(ladder, {} if ladder.carried else before or {}, block.settings.checks)
             | _spreads(ladder, sound.get((ladder.day, "EUR.SWAP")), block.settings.checks)
         )
-    return Examination("market", pd.DataFrame(rows), _checks(block.settings.checks))
+    return Examination("market", pd.DataFrame(rows), _checks(block.settings.checks), KEYS)
 
 
 def _moves(ladder: Ladder, before: Family, limits: CheckSettings) -> dict[str, object]:
@@ -46,9 +53,12 @@ def _moves(ladder: Ladder, before: Family, limits: CheckSettings) -> dict[str, o
     unit = ladder.quotes[0].unit
     tenors = tuple(tenor for tenor in ladder.tenors if tenor in before)
     moves_bp = np.array([now.value - then.value for now, then in pairs]) * _BP_IN.get(unit, 0)
+    share = gap_ratios(tenors, moves_bp, limits).max()
+    odd = pairs[odd_one_out(tenors, moves_bp, limits)] if share > limits.odd_move_share else None
     return {
-        "moves": (tenors, moves_bp, pairs),
-        "odd_move_share": gap_ratios(tenors, moves_bp, limits).max(),
+        "instrument": (odd or largest or ladder.quotes[-1:])[0].instrument,
+        "odd_move": odd,
+        "odd_move_share": share,
         "largest_move": largest,
         "longest_before": before[max(before)] if before else None,
         # A curve without a fixed set of tenors would otherwise just extrapolate from earlier on.
@@ -73,26 +83,39 @@ def _spreads(ladder: Ladder, swaps: Family | None, limits: CheckSettings) -> dic
     spreads = 100 * (ladder.values - np.interp(years, tenors, [swaps[t].value for t in tenors]))
     excess = np.maximum(low - spreads, spreads - high)
     outside = [(ladder.quotes[at], spreads[at]) for at in np.flatnonzero(excess > 0)]
-    return {"spread_excess_bp": excess.max(), "outside": outside, "range": (low, high)}
+    worst = {"instrument": outside[0][0].instrument} if outside else {}
+    return {"spread_excess_bp": excess.max(), "outside": outside, "range": (low, high), **worst}
 
 
 def _checks(limits: CheckSettings) -> list[Check]:
-    move = partial(Check, "large_move", "warning", explain=_large_move)
+    warning = partial(Check, severity="warning", facts=lambda row: [row["ladder"].need.family])
+    move = partial(
+        warning,
+        "large_move",
+        explain=_large_move,
+        facts=lambda row: quoted(row["largest_move"][:1]),
+    )
     return [
         Check(
-            "implausible_spread", "error", "spread_excess_bp", _spread, at_most=0, can_accept=True
+            "implausible_spread",
+            "error",
+            "spread_excess_bp",
+            _spread,
+            at_most=0,
+            can_accept=True,
+            facts=lambda row: quoted(quote for quote, _ in row["outside"]),
         ),
         move(column="move_bp", at_most=limits.daily_move_bp),
         move(column="move_years", at_most=limits.daily_duration_move_years),
-        Check(
+        warning(
             "odd_move",
-            "warning",
-            "odd_move_share",
-            partial(_odd_move, limits),
+            column="odd_move_share",
             at_most=limits.odd_move_share,
+            explain=_odd_move,
+            facts=lambda row: quoted(row["odd_move"][:1]),
         ),
-        Check("unchanged_curve", "warning", "unchanged", _unchanged, at_most=0),
-        Check("longest_tenor_lost", "warning", "years_lost", _lost, at_most=0),
+        warning("unchanged_curve", column="unchanged", one_of=[False], explain=_unchanged),
+        warning("longest_tenor_lost", column="years_lost", at_most=0, explain=_lost),
     ]
 
 
@@ -115,9 +138,8 @@ def _large_move(row: Row) -> InputError:
     )
 
 
-def _odd_move(limits: CheckSettings, row: Row) -> InputError:
-    tenors, moves_bp, pairs = row["moves"]
-    now, before = pairs[odd_one_out(tenors, moves_bp, limits)]
+def _odd_move(row: Row) -> InputError:
+    now, before = row["odd_move"]
     return InputError(
         now.place,
         f"{now.instrument} moved from {before} on {before.reference_date} to {now}, unlike its"

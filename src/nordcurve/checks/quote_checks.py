@@ -1,6 +1,6 @@
 """Checks of the quotes that each curve uses, a day at a time."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -9,31 +9,46 @@ import pandas as pd
 
 from nordcurve.checks.check import Check, Examination, Row
 from nordcurve.checks.neighbours import all_odd_ones, gap_ratios
+from nordcurve.curves.day_quotes import Quote
+from nordcurve.curves.ladders import Ladder
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import Floats
-from nordcurve.publication.ladders import Ladder
 from nordcurve.settings.checks import CheckSettings
 
 # Each ladder, and the names of the curves that use it.
 Uses = Mapping[Ladder, Sequence[str]]
 
+KEYS = ("curve", "instrument")
 CORRECT_OR_ACCEPT = "Correct the file, or see `nordcurve accept` if the value is true."
 
 
-def examine_quotes(uses: Uses, limits: CheckSettings) -> Examination:
-    rows = [_measure(ladder, names, limits) for ladder, names in uses.items()]
-    return Examination("quotes", pd.DataFrame(rows), _checks(limits))
-
-
-def examine_unused(ladders: Iterable[Ladder], limits: CheckSettings) -> Examination:
-    """A fault in a quote that no curve uses blocks nothing."""
-    checks = [
-        replace(check, severity="warning")
-        for check in _checks(limits)
-        if check.name in ("conflicting_values", "out_of_range", "far_from_neighbours")
+def examine_quotes(uses: Uses, limits: CheckSettings) -> list[Examination]:
+    """A table with a row for each quote, and one with a row for each ladder."""
+    ladders = pd.DataFrame([_measure(ladder, names, limits) for ladder, names in uses.items()])
+    if ladders.empty:
+        return []
+    return [
+        Examination("quotes", _quote_table(ladders), _quote_checks(limits), KEYS),
+        Examination("ladders", ladders, _ladder_checks(limits), KEYS),
     ]
-    rows = [_measure(ladder, (), limits) for ladder in ladders]
-    return Examination("unused_quotes", pd.DataFrame(rows), checks)
+
+
+def examine_unused(ladders: Iterable[Ladder], limits: CheckSettings) -> Iterator[Examination]:
+    """A fault in a quote that no curve uses blocks nothing."""
+    for each in examine_quotes(dict.fromkeys(ladders, ()), limits):
+        kept = ("conflicting_values", "out_of_range", "far_from_neighbours")
+        checks = [replace(c, severity="warning") for c in each.checks if c.name in kept]
+        yield replace(each, name=f"unused_{each.name}", checks=checks)
+
+
+def ladder_keys(ladder: Ladder, names: Sequence[str]) -> dict[str, object]:
+    return {
+        "reference_date": ladder.day,
+        "curve": ", ".join(names),
+        "instrument": ladder.need.family,
+        "affects": names,
+        "ladder": ladder,
+    }
 
 
 def values_bp(ladder: Ladder) -> Floats:
@@ -54,65 +69,165 @@ def _measure(ladder: Ladder, names: Sequence[str], limits: CheckSettings) -> Row
     in_bp = is_curve and outside > len(values) / 2 and bool(names)
     lacks_last = ladder.lacks_last and not misdated
     missing_pct = 0 if misdated or lacks_last else ladder.missing_pct
-    rivals = sum(quote.instrument in ladder.source.rivals for quote in ladder.quotes)
+    rivals = _rivals(ladder)
     explained = misdated or lacks_last or missing_pct > limits.missing_tenors_pct
-    shape = gap_ratios(ladder.tenors, values_bp(ladder), limits).max()
-    return {
-        "reference_date": ladder.day,
-        "affects": names,
-        "ladder": ladder,
-        "quotes_of_other_dates": len(misdated),
-        "instruments_with_two_values": rivals,
-        "lacks_last_liquid_point": lacks_last,
+    shape = 0 if in_bp or rivals else gap_ratios(ladder.tenors, values_bp(ladder), limits).max()
+    # Beside its own quotes: second values, those of other dates, and the last one if it is absent.
+    quotes = [(q.instrument, q.value, 0) for q in (*ladder.quotes, *rivals)]
+    quotes += [(q.instrument, q.value, (q.reference_date - ladder.day).days) for q in misdated]
+    if lacks_last:
+        quotes.append((ladder.need.instrument(ladder.need.last or 0), np.nan, 0))
+    row = ladder_keys(ladder, names) | {
+        "quotes": quotes,
+        "lowest": np.nan if in_bp or not values else low,
+        "highest": np.nan if in_bp or not values else high,
         "liquid_tenors_missing_pct": missing_pct,
         "tenors_missing": 0 if explained else len(_missing(ladder)),
         "carried_from_previous_day": ladder.carried,
         "mostly_out_of_range": in_bp,
-        "largest_rate_pct": max(map(abs, values)) if is_curve else limits.smallest_curve_pct,
-        "quotes_out_of_range": 0 if in_bp else outside,
-        "neighbour_gap_ratio": 0 if in_bp or rivals else shape,
+        "largest_rate_pct": max(map(abs, values)) if is_curve else np.nan,
+        "neighbour_gap_ratio": shape,
     }
+    if shape > 1:
+        row["instrument"] = ", ".join(quote.instrument for quote, _ in _odd_ones(ladder, limits))
+    return row
 
 
-def _checks(limits: CheckSettings) -> list[Check]:
-    error = partial(Check, severity="error", at_most=0)
-    warning = partial(Check, severity="warning", at_most=0)
+def _quote_table(ladders: pd.DataFrame) -> pd.DataFrame:
+    rows = [quote for quotes in ladders["quotes"] for quote in quotes]
+    table = pd.DataFrame(rows, columns=["instrument", "value", "days_from_reference_date"])
+    table["ladder_number"] = number = np.repeat(ladders.index, ladders["quotes"].map(len))
+    for name in ("reference_date", "curve", "affects", "ladder", "lowest", "highest"):
+        table[name] = ladders[name].to_numpy()[number]
+    # What stands beside a ladder's own quotes has its own finding.
+    beside = table.duplicated(["ladder_number", "instrument"]) | table.iloc[:, 2].astype(bool)
+    table.loc[beside, ["lowest", "highest"]] = np.nan
+    return table
+
+
+def _quote_checks(limits: CheckSettings) -> list[Check]:
+    error = partial(Check, severity="error")
     return [
-        error("mixed_dates", column="quotes_of_other_dates", explain=_mixed_dates),
-        error("conflicting_values", column="instruments_with_two_values", explain=_two_values),
-        error("missing_quotes", column="lacks_last_liquid_point", explain=_lacks_last),
         error(
-            "too_few_tenors",
-            column="liquid_tenors_missing_pct",
-            explain=_too_few,
-            at_most=limits.missing_tenors_pct,
-            can_accept=True,
+            "mixed_dates",
+            column="days_from_reference_date",
+            one_of=[0],
+            explain=_mixed_dates,
+            facts=lambda row: [(first := row["ladder"].misdated()[0]).instrument, first[0]],
         ),
-        warning("missing_tenors", column="tenors_missing", explain=_some_missing),
-        warning("quotes_carried", column="carried_from_previous_day", explain=_carried),
-        error("wrong_unit", column="mostly_out_of_range", explain=partial(_unit, "basis points")),
         error(
-            "wrong_unit",
-            column="largest_rate_pct",
-            explain=partial(_unit, "decimals"),
-            at_least=limits.smallest_curve_pct,
-            at_most=None,
-            can_accept=True,
+            "conflicting_values",
+            column="instrument",
+            unique_with=("ladder_number",),
+            explain=_two_values,
+            facts=lambda row: quoted(_rivals(row["ladder"])[:1]),
+        ),
+        error(
+            "missing_quotes",
+            column="value",
+            explain=_lacks_last,
+            facts=lambda row: [row["instrument"] if row["ladder"].quotes else _family(row)],
         ),
         error(
             "out_of_range",
-            column="quotes_out_of_range",
+            column="value",
+            at_least="lowest",
+            at_most="highest",
+            blank_ok=True,
             explain=partial(_out_of_range, limits),
+            facts=lambda row: quoted(_outside(row["ladder"], limits)),
+            can_accept=True,
+        ),
+    ]
+
+
+def _ladder_checks(limits: CheckSettings) -> list[Check]:
+    error, warning = partial(Check, severity="error"), partial(Check, severity="warning")
+
+    def absent(row: Row) -> Iterable[str]:
+        return map(row["ladder"].need.instrument, _missing(row["ladder"]))
+
+    def span(row: Row) -> list[object]:
+        return [_family(row), float(row["ladder"].values.min()), float(row["ladder"].values.max())]
+
+    def odd(row: Row) -> Iterator[object]:
+        for quote, others in _odd_ones(row["ladder"], limits):
+            yield from quoted([quote, *others])
+
+    return [
+        error(
+            "too_few_tenors",
+            column="liquid_tenors_missing_pct",
+            at_most=limits.missing_tenors_pct,
+            explain=_too_few,
+            facts=lambda row: map((x := row["ladder"]).need.instrument, x.absent(x.need.liquid)),
+            can_accept=True,
+        ),
+        warning(
+            "missing_tenors",
+            column="tenors_missing",
+            at_most=0,
+            explain=_some_missing,
+            facts=absent,
+        ),
+        warning(
+            "quotes_carried",
+            column="carried_from_previous_day",
+            one_of=[False],
+            explain=_carried,
+            facts=lambda row: [_family(row)],
+        ),
+        error(
+            "wrong_unit",
+            column="mostly_out_of_range",
+            one_of=[False],
+            explain=partial(_unit, "basis points"),
+            facts=span,
+        ),
+        error(
+            "wrong_unit",
+            column="largest_rate_pct",
+            at_least=limits.smallest_curve_pct,
+            blank_ok=True,
+            explain=partial(_unit, "decimals"),
+            facts=span,
             can_accept=True,
         ),
         error(
             "far_from_neighbours",
             column="neighbour_gap_ratio",
-            explain=partial(_far_from_neighbours, limits),
             at_most=1,
+            explain=partial(_far_from_neighbours, limits),
+            facts=odd,
             can_accept=True,
         ),
     ]
+
+
+def quoted(quotes: Iterable[Quote]) -> list[object]:
+    """Quotes as the facts of a finding."""
+    return [fact for quote in quotes for fact in (quote.instrument, quote.value)]
+
+
+def _family(row: Row) -> str:
+    return str(row["ladder"].need.family)
+
+
+def _rivals(ladder: Ladder) -> list[Quote]:
+    rivals = ladder.source.rivals
+    return [rivals[q.instrument] for q in ladder.quotes if q.instrument in rivals] if rivals else []
+
+
+def _outside(ladder: Ladder, limits: CheckSettings) -> list[Quote]:
+    low, high = _range(ladder, limits)
+    return [quote for quote in ladder.quotes if not low <= quote.value <= high]
+
+
+def _odd_ones(ladder: Ladder, limits: CheckSettings) -> Iterator[tuple[Quote, list[Quote]]]:
+    """Each quote that is out of line, with the two that it is held against."""
+    for at in all_odd_ones(ladder.tenors, values_bp(ladder), limits):
+        middle, quote = int(np.clip(at, 1, len(ladder.quotes) - 2)), ladder.quotes[at]
+        yield quote, [each for each in ladder.quotes[middle - 1 : middle + 2] if each is not quote]
 
 
 def place_of(ladder: Ladder) -> str:
@@ -213,20 +328,16 @@ def _unit(seeming_unit: str, row: Row) -> InputError:
 
 def _out_of_range(limits: CheckSettings, row: Row) -> InputError:
     low, high = _range(row["ladder"], limits)
-    outside = [quote for quote in row["ladder"].quotes if not low <= quote.value <= high]
+    outside = _outside(row["ladder"], limits)
     told = ", ".join(f"{quote.instrument} is {quote}" for quote in outside)
     cause = f"{told}, outside the range from {low:g} to {high:g}"
     return InputError(outside[0].place, cause, CORRECT_OR_ACCEPT)
 
 
 def _far_from_neighbours(limits: CheckSettings, row: Row) -> InputError:
-    ladder = row["ladder"]
-    odd, told = all_odd_ones(ladder.tenors, values_bp(ladder), limits), []
-    for at in odd:
-        middle = int(np.clip(at, 1, len(ladder.quotes) - 2))
-        quote = ladder.quotes[at]
-        others = (other for other in ladder.quotes[middle - 1 : middle + 2] if other is not quote)
+    odd, told = list(_odd_ones(row["ladder"], limits)), []
+    for quote, others in odd:
         beside = " and ".join(f"{other.instrument} at {other}" for other in others)
         told.append(f"{quote.instrument} is {quote}, out of line with {beside}")
     remedy = f"Look for a slipped decimal point or a lost sign. {CORRECT_OR_ACCEPT}"
-    return InputError(ladder.quotes[odd[0]].place, "; ".join(told), remedy)
+    return InputError(odd[0][0].place, "; ".join(told), remedy)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from nordcurve.cli import options as o
-from nordcurve.cli.output import print_rows, say
+from nordcurve.cli.output import print_rows, say, tell
 from nordcurve.errors import InputError
 from nordcurve.home import Home
 from nordcurve.rules.calendars import copenhagen_time
@@ -64,36 +64,29 @@ def _print_status(found: dict[str, Any]) -> None:
 
 
 def verify(day: o.DateOption = None, as_of: o.AsOfOption = None, home: o.HomeOption = None) -> None:
-    """Recompute a published day from its stored input files, and confirm every number.
+    """Recompute a day's curves, deduction factors and EIOPA's curves, and confirm every number.
 
     Example: `nordcurve verify --date 2026-01-30`
     """
     from nordcurve.operations.verification import verify_day
-    from nordcurve.store.stored_curves import find_curve
     from nordcurve.version import code_version
 
     store = Home(home).store(as_of)
-    day = find_curve(store, day, None, None).day
-    verdicts = list(verify_day(store, day))
+    day, verdicts = verify_day(store, day)
     print_rows(
         ["run", "curve", "scenarios", "largest gap, bp", "verdict"],
-        (
-            [
-                v.run_id,
-                v.name,
-                v.scenarios,
-                v.largest_gap_bp,
-                "confirmed" if v.confirmed else "DIFFERS",
-            ]
-            for v in verdicts
-        ),
+        ([*v[:3], 1e4 * v.largest_gap, "DIFFERS" if v.faults else "confirmed"] for v in verdicts),
         number_formats=".2g",
     )
-    if differing := [verdict for verdict in verdicts if not verdict.confirmed]:
+    if differing := [verdict for verdict in verdicts if verdict.faults]:
+        for verdict in differing:
+            tell(f"error: {verdict.name}: {'; '.join(verdict.faults)}.")
+        query = "SELECT code_version FROM runs WHERE run_id = ?"
+        ((then,),) = store.rows(query, [differing[0].run_id])
         raise InputError(
             str(day),
-            f"{len(differing)} curve(s), published by nordcurve {differing[0].code_version}, do not"
-            f" come out the same in {code_version()}",
+            f"{len(differing)} result(s), published by nordcurve {then}, do not come out the same"
+            f" in {code_version()}",
             "If the versions are the same, the store was altered: restore it. If not, verify with"
             " the earlier one, or restate the day.",
         )

@@ -11,8 +11,8 @@ from nordcurve.errors import InputError
 
 if TYPE_CHECKING:
     from nordcurve.maths.curve import Floats
+    from nordcurve.published.curve import StoredCurve
     from nordcurve.store.reader import Store
-    from nordcurve.store.stored_curves import StoredCurve
 
 
 def print_day(

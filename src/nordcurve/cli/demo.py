@@ -72,7 +72,7 @@ def _copy_sample(home: Home) -> Path:
 
 
 def _print_results(home: Home, sample: Path) -> None:
-    from nordcurve.store.stored_curves import find_curve
+    from nordcurve.published.lookup import find_curve
 
     store = home.store()
     say("\nMORTGAGE BONDS: invented bonds and volatilities\n")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from nordcurve.rules.calendars import on_copenhagen_clock
+from nordcurve.rules.markets import VaChoice
 
 if TYPE_CHECKING:
     from nordcurve.reading import ReadOptions
@@ -73,7 +74,7 @@ CurveOption = Annotated[
     str | None, typer.Option("--curve", metavar="NAME", help="Such as with_va, basic or fffs2019.")
 ]
 VaOption = Annotated[
-    Literal["market", "eiopa", "given"] | None,
+    VaChoice | None,
     typer.Option("--va", help="The VA's source; market for DKK and eiopa for others if not given."),
 ]
 RestateOption = Annotated[

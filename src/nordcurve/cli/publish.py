@@ -1,7 +1,5 @@
 """Commands that compute curves: publish a day, backfill many, or preview without storing."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +8,8 @@ import typer
 from nordcurve.cli import options as o
 from nordcurve.cli.curve_tables import print_curves, print_va
 from nordcurve.cli.flow_session import alerting, run_flow
-from nordcurve.cli.output import print_rows, say, tell, tell_findings
+from nordcurve.cli.output import print_rows, say, tell_findings
+from nordcurve.cli.progress import progress_bar
 from nordcurve.display.labels import KEY_MATURITIES
 from nordcurve.errors import InputError
 from nordcurve.home import Home
@@ -80,8 +79,12 @@ def backfill(
 
     Example: `nordcurve backfill history.csv --from 2016-01-01 --to 2016-12-31`
     """
+    from nordcurve.importing.release_files import files_in
+    from nordcurve.operations.progress import reporting_to
+
     o.check_range(first, last)
-    with _progress_bar():
+    files = files_in(files)
+    with progress_bar("Backfill", "Computed {} of {} days.") as advance, reporting_to(advance):
         outcome = run_flow(
             Home(home),
             "publish.backfill_flow",
@@ -114,12 +117,12 @@ def preview(
     Example: `nordcurve preview bloomberg.xlsx`
     """
     from nordcurve.findings import errors_in
-    from nordcurve.publication.block import blocks_of
+    from nordcurve.publication.blocks import blocks_of
     from nordcurve.publication.market_data import read_market_data
     from nordcurve.publication.outcome import notice_lines
-    from nordcurve.publication.preview import compute_plainly
     from nordcurve.publication.request import Request
     from nordcurve.publication.selection import about_the_files, requested_days
+    from nordcurve.publication.steps import compute_plainly
     from nordcurve.reading import load_sources
     from nordcurve.rules.scenarios import BASE
 
@@ -129,19 +132,20 @@ def preview(
     days = requested_days(market, request)
     findings, notices = about_the_files(market, days, request)
     for block in blocks_of(days, market, request, place.settings, place.store()):
-        recipes = compute_plainly(block).live()
-        if recipes:
-            curves = {(r.currency, r.curve, BASE): r.rates[BASE] for r in recipes}
-            print_curves(days[0], curves, form)
-        for recipe in recipes if form == "table" else ():
-            if recipe.curve == "with_va":
-                print_va(recipe.currency, recipe.va)
-        notices += [
-            f"{r.name} is provisional: {'; '.join(r.provisional)}."
-            for r in recipes
-            if r.provisional
-        ]
-        findings, notices = findings + block.findings, notices + notice_lines(block.notices)
+        computed = compute_plainly(block)
+        plans = [computed.judged.plans[key] for key in computed.curves]
+        if plans:
+            built = computed.curves.values()
+            print_curves(
+                days[0], {(c.spec.currency, c.spec.curve, BASE): c.rates for c in built}, form
+            )
+        for plan in plans if form == "table" else ():
+            if plan.va and plan.spec.kind.parallel:
+                print_va(plan.spec.currency, plan.va)
+        marked = (plan.spec for plan in plans if plan.spec.marks)
+        notices += [f"{spec.name} is provisional: {'; '.join(spec.marks)}." for spec in marked]
+        findings += computed.judged.findings
+        notices += notice_lines(computed.judged.notices)
     tell_findings(findings, [*notices, "This is a preview; nothing is stored."])
     if errors_in(findings):
         raise typer.Exit(1)
@@ -178,30 +182,3 @@ def print_outcome(outcome: "Outcome") -> None:
         raise typer.Exit(1)
     if not (outcome.published or outcome.unchanged):
         raise InputError("files", "they hold no banking day to publish", "See the notices above.")
-
-
-@contextmanager
-def _progress_bar() -> Iterator[None]:
-    """A bar on a terminal, and a line for each step in a log."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    from nordcurve.operations.progress import listener
-
-    console = Console(stderr=True)
-    bar = Progress(console=console, disable=not console.is_terminal, redirect_stdout=False)
-    task = bar.add_task("Backfill", total=None)
-
-    def advance(done: int, total: int) -> None:
-        bar.update(task, completed=done, total=total)
-        if bar.disable:
-            tell(f"Computed {done} of {total} days.")
-
-    token = listener.set(advance)
-    bar.start()
-    try:
-        yield
-    finally:
-        listener.reset(token)
-        if not bar.disable:
-            bar.stop()

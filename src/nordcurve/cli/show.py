@@ -32,7 +32,7 @@ def show(
 
     Example: `nordcurve show --date 2026-01-30 --currency DKK --scenarios`
     """
-    from nordcurve.store.stored_curves import find_curve
+    from nordcurve.published.lookup import find_curve
 
     if steps and form != "table":
         raise typer.BadParameter("--steps prints several tables; leave out --format.")

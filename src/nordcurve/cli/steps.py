@@ -1,17 +1,15 @@
 """Printing what one curve was made from, and the steps between."""
 
-import json
 import textwrap
+from collections.abc import Mapping
 
 import numpy as np
 
 from nordcurve.cli.output import print_rows, say
 from nordcurve.display.labels import parameter_text
-from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT
+from nordcurve.maths.curve import MATURITIES_YEARS, PERCENT
 from nordcurve.maths.swedish import SwedishCurve
-from nordcurve.publication.building import swedish_from
-from nordcurve.publication.market_data import family_and_tenor
-from nordcurve.store.stored_curves import StoredCurve
+from nordcurve.published.curve import StoredCurve
 
 _WIDEST_VALUE = 64
 _RESULTS = ("alpha", "ufr", "llfr", "deduction_bp", "last_liquid_point_years", "repricing_error_bp")
@@ -20,25 +18,19 @@ _RESULTS = ("alpha", "ufr", "llfr", "deduction_bp", "last_liquid_point_years", "
 def print_steps(stored: StoredCurve) -> None:
     row = stored.calibration
     say(f"{stored.name} on {stored.day}: method {row['method']}, run {row['run_id']}\n")
-    origins = json.loads(row["parameter_origins"])
+    origins = stored.spec.origins
     values = [(name, _short(value), origins.get(name)) for name, value in stored.parameters.items()]
     results = [(name, f"{row[name]:.6g}", "result") for name in _RESULTS if row[name] is not None]
     print_rows(["parameter", "value", "from"], values + results)
     say()
-    if row["method"] == "swedish":
-        print_swedish_steps(stored)
+    if isinstance(curve := stored.built.fit.curve, SwedishCurve):
+        print_swedish_steps(stored.spec.ladder, curve)
     else:
         print_rows(["instrument", "quote"], stored.quotes.items())
 
 
-def print_swedish_steps(stored: StoredCurve) -> None:
+def print_swedish_steps(quotes: Mapping[float, float], curve: SwedishCurve) -> None:
     """As Finansinspektionen's tables do, up to the first year that has the UFR alone."""
-    row = stored.calibration
-    quotes = {family_and_tenor(name)[1]: value for name, value in stored.quotes.items()}
-    adjusted = np.array(list(quotes.values())) * PERCENT - row["deduction_bp"] * BP
-    curve: SwedishCurve = swedish_from(
-        np.array(list(quotes)), adjusted, row["ufr"], stored.parameters
-    )
     adjusted_pct = dict(zip(quotes, curve.rates / PERCENT, strict=True))
     years = MATURITIES_YEARS[: int(curve.t2) + 1]
     in_market = np.where(years <= curve.t2, 1.0, np.nan)

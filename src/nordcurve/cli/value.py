@@ -54,8 +54,8 @@ def value(
 
     Example: `nordcurve value cash-flows.csv --date 2026-01-30`
     """
+    from nordcurve.published.lookup import find_curve, load_curve
     from nordcurve.reading import load_source
-    from nordcurve.store.stored_curves import find_curve, load_curve
     from nordcurve.valuation.balance_sheet import value_balance_sheet
     from nordcurve.valuation.cash_flows import Book, read_cash_flows
 

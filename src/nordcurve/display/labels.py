@@ -18,7 +18,7 @@ def va_origin(va: Mapping[str, Any]) -> str:
 
 def parameter_text(value: Any) -> str:
     if isinstance(value, dict):
-        named = {key.removesuffix(".0"): item for key, item in value.items()}
+        named = {str(key).removesuffix(".0"): item for key, item in value.items()}
         if set(map(str, named.values())) == {"1.0"}:
             return ", ".join(named)
         return "; ".join(f"{key}: {parameter_text(item)}" for key, item in named.items())

@@ -8,9 +8,9 @@ from nordcurve.errors import InputError
 from nordcurve.export.marks import MARKED_CALIBRATIONS, PUBLIC_CURRENCY, PUBLIC_CURVE, caveats
 from nordcurve.findings import affected_names
 from nordcurve.publication.outcome import listed, notice_lines
+from nordcurve.published.lookup import find_curve
 from nordcurve.rules.calendars import copenhagen_time
 from nordcurve.store.reader import Store
-from nordcurve.store.stored_curves import find_curve
 
 # Conditions on a view. They take `Selection.days` and `Selection.key` as parameters.
 IN_RANGE = "reference_date BETWEEN $1 AND $2"

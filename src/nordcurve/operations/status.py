@@ -7,9 +7,9 @@ from nordcurve.checks.day_checks import release_days_overdue
 from nordcurve.home import Home
 from nordcurve.operations.timetable import Timetable, excused_days, missed_days
 from nordcurve.parameters.book import ParameterBook
-from nordcurve.publication.definitions import SOLVENCY_CURRENCIES
 from nordcurve.publication.outcome import listed
 from nordcurve.rules.calendars import copenhagen_time
+from nordcurve.rules.markets import markets
 
 
 def status_of(home: Home, now: datetime) -> dict[str, Any]:
@@ -32,7 +32,7 @@ def status_of(home: Home, now: datetime) -> dict[str, Any]:
         for f in findings
         if window <= (f["reference_date"] or today) <= today and f["reference_date"] not in excused
     ]
-    book = ParameterBook.of(store)
+    book = ParameterBook.of(store, home.settings)
     parameters = [
         {
             "currency": currency,
@@ -41,7 +41,7 @@ def status_of(home: Home, now: datetime) -> dict[str, Any]:
             "age_days": (today - cra.valid_from).days,
             "days_overdue": release_days_overdue(cra, today),
         }
-        for currency in SOLVENCY_CURRENCIES
+        for currency in markets()
         if (cra := book.on(today, currency, "cra_bp"))
     ]
     errors = sum(finding["severity"] == "error" for finding in recent)

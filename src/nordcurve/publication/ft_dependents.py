@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
+from nordcurve.curves.spec import Key
 from nordcurve.findings import Finding
 from nordcurve.publication.outcome import listed
 from nordcurve.store.reader import Store
@@ -11,7 +12,8 @@ from nordcurve.store.reader import Store
 CHECK_NAME = "rests_on_restated_day"
 # The month-end's scaled VA, as each later day took it to be.
 _LATER_DAYS = """
-    SELECT ft_month_end, (parameters ->> 'eiopa_va_bp')::DOUBLE - ft_factor_bp, list(reference_date)
+    SELECT ft_month_end, currency || '.' || curve,
+        (parameters ->> 'eiopa_va_bp')::DOUBLE - ft_factor_bp, list(reference_date)
     FROM va JOIN calibrations USING (reference_date, currency, curve)
     WHERE ft_month_end BETWEEN ? AND ? GROUP BY ALL ORDER BY ALL
 """
@@ -24,17 +26,17 @@ class Dependents:
     notices: list[str] = field(default_factory=list)
 
 
-def resting_on(store: Store, written: Mapping[date, float | None]) -> Dependents:
-    """`written` has the scaled VA of each day whose DKK.with_va is new, if it is computed."""
+def resting_on(store: Store, written: Mapping[Key, float | None]) -> Dependents:
+    """`written` has the scaled VA of each curve that is new, if it is computed."""
     found = Dependents()
-    rows = store.rows(_LATER_DAYS, [min(written), max(written)]) if written else []
-    for month_end, used_bp, later in rows:
-        days = sorted(set(later) - written.keys())
-        if month_end not in written or not days:
+    rows = store.rows(_LATER_DAYS, [min(written)[0], max(written)[0]]) if written else []
+    for month_end, name, used_bp, later in rows:
+        days = sorted(day for day in later if (day, name) not in written)
+        if (month_end, name) not in written or not days:
             continue
         found.days.update(days)
         rest = f"The FT factor of {listed(days, most=31)} rests on {month_end}"
-        new_bp = written[month_end]
+        new_bp = written[month_end, name]
         if new_bp == used_bp:
             found.notices.append(f"{rest}, and agrees with it.")
             continue
@@ -43,6 +45,7 @@ def resting_on(store: Store, written: Mapping[date, float | None]) -> Dependents
         found.notices.append(f"{rest}, and {change}. {remedy}")
         message = f"FT factor: it rests on {month_end}, published anew, and {change}. {remedy}"
         found.findings += [
-            Finding(day, "warning", CHECK_NAME, message, ("DKK.with_va",)) for day in days
+            Finding(day, "warning", CHECK_NAME, message, (name,), facts=(str(month_end), change))
+            for day in days
         ]
     return found

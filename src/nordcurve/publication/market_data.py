@@ -1,18 +1,15 @@
 """The quotes of a run, by day. A quote in a snapshot that bears another date is set aside."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
 from datetime import date
-from functools import cache
-from typing import NamedTuple
 
 import pandas as pd
 
+from nordcurve.curves.day_quotes import DayQuotes, Quote, family_and_tenor
 from nordcurve.eiopa.release import is_release_file
 from nordcurve.errors import InputError
 from nordcurve.publication.request import Request
-from nordcurve.quotes.instruments import split_instrument
 from nordcurve.quotes.interpret import BLANK_MARKER
 from nordcurve.quotes.quote_set import QuoteSet, merge_quotes
 from nordcurve.quotes.reader import read_quotes
@@ -20,72 +17,9 @@ from nordcurve.reading import Source
 from nordcurve.settings import Settings
 
 
-@cache
-def family_and_tenor(instrument: str) -> tuple[str, float]:
-    """An instrument without a tenor is a family of its own, at tenor 0."""
-    family, tenor = split_instrument(instrument)
-    return family, tenor or 0.0
-
-
-class Quote(NamedTuple):
-    """A row of the table `quotes`."""
-
-    reference_date: date
-    instrument: str
-    value: float
-    unit: str
-    ticker: str
-    file: str
-    row: int
-
-    @property
-    def place(self) -> str:
-        return f"{self.file}, row {self.row}"
-
-    def __str__(self) -> str:
-        return f"{self.value:g}{'%' if self.unit == 'percent' else ' ' + self.unit}"
-
-
-Family = dict[float, Quote]
-
-
-@dataclass
-class DayQuotes:
-    """One day's quotes by family and tenor, and what is amiss with them."""
-
-    families: dict[str, Family] = field(default_factory=dict)
-    # A second value for an instrument.
-    rivals: dict[str, Quote] = field(default_factory=dict)
-    # Quotes that stand in a snapshot of this day, and bear another date.
-    misdated: dict[str, Family] = field(default_factory=dict)
-    # What a file has in place of a value, such as #N/A.
-    markers: dict[str, str] = field(default_factory=dict)
-    failed: dict[str, set[float]] = field(default_factory=dict)
-
-    def add(self, quote: Quote) -> None:
-        family, tenor = family_and_tenor(quote.instrument)
-        if self.families.setdefault(family, {}).setdefault(tenor, quote).value != quote.value:
-            self.rivals[quote.instrument] = quote
-
-    def mark(self, instrument: str, marker: str, place: str) -> None:
-        self.markers[instrument] = f"{marker} in {place}"
-        # A blank is a series that has not begun; any other marker is a quote that failed.
-        if marker != BLANK_MARKER:
-            family, tenor = family_and_tenor(instrument)
-            self.failed.setdefault(family, set()).add(tenor)
-
-    def tenors(self, family: str) -> set[float]:
-        """What the day's files hold of a family, with the misdated and the failed quotes."""
-        return {
-            t for part in (self.families, self.misdated, self.failed) for t in part.get(family, ())
-        }
-
-    def quotes(self) -> Iterator[Quote]:
-        return (quote for family in self.families.values() for quote in family.values())
-
-
 class MarketData:
-    def __init__(self, read: QuoteSet) -> None:
+    def __init__(self, read: QuoteSet, many_days: bool = False) -> None:
+        """Files for one day may make up one snapshot. For `many_days`, each stands by itself."""
         self.notices: list[str] = list(read.notices)
         self.refusals: list[InputError] = list(read.refusals)
         self._gaps = read.gaps
@@ -94,7 +28,8 @@ class MarketData:
         files: dict[str, list[pd.DataFrame]] = defaultdict(list)
         for part in read.parts:
             files[part["file"].iloc[0]].append(part)
-        groups = [read.parts] if _is_snapshot(read.frame) else list(files.values())
+        as_one = not many_days and _is_snapshot(read.frame)
+        groups = [read.parts] if as_one else list(files.values())
         kept = [part for group in groups for part in self._set_aside(group, read.prefer)]
         self._frame = merge_quotes(kept, read.prefer) if self._snapshots else read.frame
         self.days: list[date] = sorted(self._frame["reference_date"].drop_duplicates().dt.date)
@@ -114,7 +49,9 @@ class MarketData:
         for gap in self._gaps[dates.isin(stamps) | dates.isna()].itertuples():
             undated = pd.isna(gap.reference_date)
             for quotes in by_day.values() if undated else [by_day[gap.reference_date.date()]]:
-                quotes.mark(gap.instrument, gap.marker, f"{gap.file}, row {gap.row}")
+                # A blank is a series that has not begun; any other marker is a quote that failed.
+                marker = f"{gap.marker} in {gap.file}, row {gap.row}"
+                quotes.mark(gap.instrument, marker, failed=gap.marker != BLANK_MARKER)
         for day, quotes in by_day.items():
             for quote in (quote for snapshot in self._snapshots.get(day, ()) for quote in snapshot):
                 family, tenor = family_and_tenor(quote.instrument)
@@ -140,7 +77,7 @@ class MarketData:
 
 
 def read_market_data(sources: Sequence[Source], settings: Settings, request: Request) -> MarketData:
-    return MarketData(read_with_settings(sources, settings, request))
+    return MarketData(read_with_settings(sources, settings, request), request.backfill)
 
 
 def read_with_settings(sources: Sequence[Source], settings: Settings, request: Request) -> QuoteSet:

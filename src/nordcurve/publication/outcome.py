@@ -1,6 +1,6 @@
 """What a run came to."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -46,5 +46,5 @@ def listed(days: Iterable[date], most: int = 5) -> str:
     return f"{', '.join(map(str, ordered[: most - 1]))} ... {ordered[-1]} ({len(ordered)} days)"
 
 
-def notice_lines(notices: dict[str, list[date]]) -> list[str]:
+def notice_lines(notices: Mapping[str, Iterable[date]]) -> list[str]:
     return [f"{text}; on {listed(days)}." for text, days in notices.items()]

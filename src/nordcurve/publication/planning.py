@@ -1,158 +1,151 @@
-"""Which curves each day of a block gets, and the quotes for each."""
+"""Which curves a day gets, and the quotes for each."""
 
+from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
 
 from nordcurve.checks.day_checks import closed_day_finding, lacking_parameters
-from nordcurve.eiopa.release import in_force_from, next_release
+from nordcurve.curves.block import Block
+from nordcurve.curves.catalogue import Catalogue, method_of
+from nordcurve.curves.ladders import Ladder, Need
+from nordcurve.curves.method import Method
+from nordcurve.curves.plan import Draft, Plan
 from nordcurve.findings import Finding
-from nordcurve.publication.block import Block
-from nordcurve.publication.definitions import (
-    GOVERNMENT,
-    SOLVENCY_CURRENCIES,
-    SWEDISH_CURVES,
-    Definitions,
-    swap_family,
-)
-from nordcurve.publication.ladders import Ladder, Need
-from nordcurve.publication.recipe import Recipe
+from nordcurve.parameters.in_force import next_release
 from nordcurve.rules.calendars import is_banking_day
+from nordcurve.rules.markets import CurveKind, curve_kinds, main_currency, market_of, markets
 
 _VA_PARAMETERS = {"va_bp", "eiopa_va_bp"}
 
 
-def plan(block: Block) -> None:
-    for day in block.quotes:
-        block.recipes += _DayPlan(block, day).recipes()
-
-
-class _DayPlan:
+class DayPlan:
     def __init__(self, block: Block, day: date) -> None:
         self.block, self.day, self.settings = block, day, block.settings
-        self.quotes = block.quotes[day]
-        self.define = Definitions(day, self.quotes, block.book, block.settings, block.request.va)
+        self.quotes, self.catalogue = block.quotes[day], Catalogue(block, day)
+        self.findings: list[Finding] = []
+        self.notices: list[str] = []
         self._ladders: dict[Need, Ladder] = {}
 
-    def recipes(self) -> list[Recipe]:
-        wanted = self._listed() if self.settings.curves else self._quoted()
+    def plans(self) -> list[Plan]:
+        asked = self._listed() if self.settings.curves else self._quoted()
+        wanted = list({d.name: d for draft in asked for d in (*draft.after, draft)}.values())
+        wanted += self._companions(wanted)
         chosen = self._on_banking_days(wanted)
-        expected = is_banking_day(self.day) or not self.block.request.backfill
+        expected = self._is_open(main_currency()) or not self.block.backfill
         if expected and not wanted and (self.quotes.families or not self.block.has_refused_files):
-            self.block.findings.append(self._nothing_to_publish())
-        if not self.settings.curves:
-            chosen = self._with_parameters(chosen)
-        for recipe in chosen:
-            recipe.ladders = [self._ladder(need, recipe.currency) for need in recipe.needs]
-        releases = {cra.release_date for r in chosen if (cra := r.entries.get("cra_bp"))}
+            self.findings.append(self._nothing_to_publish())
+        plans = [d.plan(tuple(self._ladder(need, d.currency) for need in d.needs)) for d in chosen]
+        releases = {cra.release_date for p in plans if (cra := p.entries.get("cra_bp"))}
         for used in filter(None, releases):
-            if self.day >= in_force_from(next_release(used)):
+            if self.day >= self.block.book.release_day(next_release(used)):
                 text = f"Used EIOPA's release for {used:%Y-%m}, though a later one is due"
-                self.block.notice(self.day, text)
-        return chosen
+                self.notices.append(text)
+        return plans if self.settings.curves else self._with_parameters(plans)
 
-    def _listed(self) -> list[Recipe]:
-        recipes: dict[str, Recipe] = {}
+    def _listed(self) -> Iterator[Draft]:
         for name in self.settings.curves:
-            currency, _, curve = name.partition(".")
-            for each in self._in_both_regimes(currency, curve):
-                recipe = self.define.recipe(currency, each)
-                earlier = [r for other in recipe.after for r in (*other.after, other)]
-                recipes |= {r.name: r for r in (*earlier, recipe)}
-        return list(recipes.values())
+            yield from self.catalogue.with_twin(self.catalogue.draft(*name.split(".", 1)))
 
-    def _quoted(self) -> list[Recipe]:
-        recipes = [
-            self.define.recipe(currency, each)
-            for currency in SOLVENCY_CURRENCIES
-            if self._tenors(swap_family(currency), currency)
-            for curve in ("basic", "with_va")
-            for each in self._in_both_regimes(currency, curve)
-        ]
-        if self.quotes.tenors(GOVERNMENT) and self._tenors(swap_family("DKK"), "DKK"):
-            government = self.define.recipe("DKK", "government")
-            government.after.append(self.define.recipe("DKK", "basic"))
-            recipes.append(government)
-        return recipes + self._swedish() + self._collateral()
+    def _quoted(self) -> Iterator[Draft]:
+        for currency in dict.fromkeys([*markets(), *self.settings.collateral.conventions]):
+            for kind in curve_kinds().values() if self._has_quotes(currency) else ():
+                method = method_of(kind)
+                # In a market that is not offered, agreements in the settings still are.
+                offered = market_of(currency).offered or method.needs_all_families
+                if offered and kind.is_offered_in(currency) and not kind.comes_with:
+                    yield from self._if_quoted(currency, kind, method)
 
-    def _swedish(self) -> list[Recipe]:
-        tenors = self._tenors("SEK.SWAP", "SEK")
-        if not tenors:
-            return []
-        recipes = [self.define.recipe("SEK", curve) for curve in SWEDISH_CURVES]
-        t1 = recipes[0].parameters["fffs_t1_years"]
-        if max(tenors) <= t1 and not self.settings.swedish.hold_last_forward:
-            self.block.notice(
-                self.day, f"Passed over the FFFS curves: no swap is beyond {t1:g} years"
-            )
-            return []
-        return [r for r in recipes if f"{r.curve}_deduction_bp" not in r.lacking]
+    def _companions(self, wanted: list[Draft]) -> Iterator[Draft]:
+        names = {draft.name for draft in wanted}
+        for kind in (kind for kind in curve_kinds().values() if kind.comes_with):
+            for leader in (draft for draft in wanted if draft.curve == kind.comes_with):
+                if kind.is_offered_in(leader.currency):
+                    for draft in self._if_quoted(leader.currency, kind, method_of(kind)):
+                        if draft.name not in names:
+                            draft.wait_for(leader)
+                            yield draft
 
-    def _collateral(self) -> list[Recipe]:
-        recipes = [
-            self.define.recipe(currency, curve)
-            for currency in self.settings.collateral.conventions
-            if self.quotes.tenors(f"{currency}.OIS")
-            for curve in self.settings.collateral.agreements_in(currency)
-        ]
-        quoted = []
-        for recipe in recipes:
-            if absent := [n.family for n in recipe.needs if not self.quotes.tenors(n.family)]:
-                text = f"Passed over {recipe.name}: there are no {' or '.join(absent)} quotes"
-                self.block.notice(self.day, text)
-            else:
-                quoted.append(recipe)
-        return quoted
+    def _if_quoted(self, currency: str, kind: CurveKind, method: Method) -> Iterator[Draft]:
+        if (family := method.main_family(currency)) and not self.quotes.tenors(family):
+            return
+        for curve in method.names(kind, currency, self.settings):
+            # Its basic curve tells whether it is quoted, and is quicker to draft.
+            main = self.catalogue.draft(currency, kind.basic or curve)
+            if not (tenors := self._tenors(main.needs[0], currency)):
+                continue
+            reason = method.passes_over(main, tenors)
+            absent = [need.family for need in main.needs if not self.quotes.tenors(need.family)]
+            if absent and method.needs_all_families:
+                reason = f"Passed over {main.name}: there are no {' or '.join(absent)} quotes"
+            if reason is None:
+                yield from self.catalogue.with_twin(self.catalogue.draft(currency, curve))
+            elif reason:
+                self.notices.append(reason)
 
-    def _in_both_regimes(self, currency: str, curve: str) -> list[str]:
-        parallel = self.settings.solvency_2027.parallel_run and curve in ("basic", "with_va")
-        if parallel and not self.define.under_2027_rules(currency):
-            return [curve, f"{curve}_2027"]
-        return [curve]
+    def _has_quotes(self, currency: str) -> bool:
+        """A quick look before any drafting: whether the files hold anything of the market's."""
+        market = market_of(currency)
+        starts = tuple(f"{code}." for code in (currency, market.area, market.peg))
+        held = self._held_before(currency) if self._may_carry else ()
+        return any(name.startswith(starts) for name in (*self._held, *held))
 
-    def _on_banking_days(self, wanted: list[Recipe]) -> list[Recipe]:
+    @cached_property
+    def _held(self) -> set[str]:
+        return {*self.quotes.families, *self.quotes.misdated, *self.quotes.failed}
+
+    def _held_before(self, currency: str) -> set[str]:
+        day = self.block.previous_day(self.day, currency)
+        sources = self.block.quotes.get(day), self.block.stored_quotes.get(day)
+        return {family for source in sources if source for family in source.families}
+
+    def _is_open(self, currency: str) -> bool:
+        calendar = self.settings.calendar(currency)
+        return is_banking_day(self.day, calendar) or any(
+            map(closed_day_finding(self.day, calendar).matches, self.block.accepted)
+        )
+
+    def _on_banking_days(self, wanted: list[Draft]) -> list[Draft]:
         """Pass over closed currencies. A single day that is closed to all is refused instead."""
-        closed = {
-            recipe.name: calendar
-            for recipe in wanted
-            if not is_banking_day(self.day, calendar := self.settings.calendar(recipe.currency))
-            and not any(map(closed_day_finding(self.day, calendar).matches, self.block.accepted))
-        }
-        if len(closed) == len(wanted) and not self.block.request.backfill:
+        currencies = {draft.currency for draft in wanted} or {main_currency()}
+        closed = {currency for currency in currencies if not self._is_open(currency)}
+        if closed == currencies and not self.block.backfill:
             return wanted
-        for name in set(closed.values()) if wanted or is_banking_day(self.day) else {"Denmark"}:
-            self.block.notice(self.day, f"Skipped what is not a banking day in {name}")
-        return [recipe for recipe in wanted if recipe.name not in closed]
+        for name in sorted(set(map(self.settings.calendar, closed))):
+            self.notices.append(f"Skipped what is not a banking day in {name}")
+        # What an open market's curve rests on is made all the same.
+        kept = [draft for draft in wanted if draft.currency not in closed]
+        needed = {other.name for draft in kept for other in draft.after}
+        return [d for d in wanted if d.currency not in closed or d.name in needed]
 
-    def _with_parameters(self, recipes: list[Recipe]) -> list[Recipe]:
+    def _with_parameters(self, plans: list[Plan]) -> list[Plan]:
         """Pass over a currency that has no monthly parameters, unless nothing else is left."""
         reasons = {
-            recipe.name: lacking_parameters(recipe).cause
-            for recipe in recipes
-            if "cra_bp" in recipe.lacking
-            or (recipe.currency != "DKK" and _VA_PARAMETERS.intersection(recipe.lacking))
+            plan.spec.name: lacking_parameters(plan, self.block.book).cause
+            for plan in plans
+            if "cra_bp" in plan.lacking
+            or (plan.spec.currency != main_currency() and _VA_PARAMETERS & {*plan.lacking})
         }
-        kept = [r for r in recipes if not reasons.keys() & {o.name for o in (r, *r.after)}]
+        kept = [plan for plan in plans if not reasons.keys() & {plan.spec.name, *plan.after}]
         if not kept:
-            return recipes
+            return plans
         for cause in dict.fromkeys(reasons.values()):
             names = ", ".join(name for name, reason in reasons.items() if reason == cause)
-            self.block.notice(self.day, f"Passed over {names}: {cause}")
+            self.notices.append(f"Passed over {names}: {cause}")
         return kept
 
-    def _tenors(self, family: str, currency: str) -> set[float]:
-        tenors = self.quotes.tenors(family)
-        if tenors or not self._may_carry:
+    def _tenors(self, need: Need, currency: str) -> set[float]:
+        family = need.family
+        if (tenors := self.quotes.tenors(family)) or not (self._may_carry and need.liquid):
             return tenors
         stored = self.block.stored_quotes.get(self.day)
-        previous = (
-            None if stored and family in stored.families else self._previous(Need(family), currency)
-        )
+        has_own = stored and family in stored.families
+        previous = None if has_own else self._previous(Need(family), currency)
         return set(previous.tenors) if previous else set()
 
     @cached_property
     def _may_carry(self) -> bool:
         allowed = self.settings.input.missing_quotes == "previous_day"
-        return allowed and self.day != self.block.request.awaited
+        return allowed and self.day != self.block.awaited
 
     def _ladder(self, need: Need, currency: str) -> Ladder:
         if need not in self._ladders:

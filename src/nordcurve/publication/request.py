@@ -7,7 +7,8 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from nordcurve.reading import ReadOptions
-from nordcurve.settings import Settings, VaSource
+from nordcurve.rules.markets import VaChoice
+from nordcurve.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Request:
     undated: date | None = None
     # A day whose quotes may still arrive, so that none are carried into it yet.
     awaited: date | None = None
-    va: VaSource | None = None
+    va: VaChoice | None = None
     restate: str | None = None
     allow_future: bool = False
     options: ReadOptions | None = None

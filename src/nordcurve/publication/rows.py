@@ -1,17 +1,26 @@
-"""Finished recipes as rows of the store's tables."""
+"""Built curves as rows of the store's tables."""
 
 import json
 from collections.abc import Sequence
+from dataclasses import fields
+from datetime import date
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from nordcurve.curves.build import Built
+from nordcurve.curves.method import Fit
+from nordcurve.curves.plan import Plan
+from nordcurve.curves.spec import Spec
 from nordcurve.maths.curve import MATURITIES_YEARS, Floats
-from nordcurve.publication.recipe import Recipe
-from nordcurve.store.curve_tables import VA
+from nordcurve.rules.scenarios import BASE
+from nordcurve.store.curve_tables import CALIBRATIONS, VA
 
 _VA_COLUMNS = {field.name for field in VA.own_fields}
+_EVIDENCE = {field.name for field in CALIBRATIONS.own_fields} & {f.name for f in fields(Fit)} - {
+    "curve"
+}
 
 
 def point_columns(keys: dict[str, Sequence[Any]], zero_rates: Floats) -> dict[str, Any]:
@@ -28,38 +37,43 @@ def point_columns(keys: dict[str, Sequence[Any]], zero_rates: Floats) -> dict[st
     }
 
 
-def curve_rows(curves: Sequence[tuple[Recipe, str]]) -> dict[str, Any]:
+def curve_rows(curves: Sequence[tuple[Built, str]]) -> dict[str, Any]:
     keys: dict[str, Sequence[Any]] = {
-        "reference_date": [recipe.day for recipe, _ in curves],
-        "currency": [recipe.currency for recipe, _ in curves],
-        "curve": [recipe.curve for recipe, _ in curves],
+        "reference_date": [built.spec.day for built, _ in curves],
+        "currency": [built.spec.currency for built, _ in curves],
+        "curve": [built.spec.curve for built, _ in curves],
         "scenario": [scenario for _, scenario in curves],
     }
-    return point_columns(keys, np.array([recipe.rates[scenario] for recipe, scenario in curves]))
+    rates = [c.rates if name == BASE else c.stresses[name].rates for c, name in curves]
+    return point_columns(keys, np.array(rates))
 
 
-def scenario_row(recipe: Recipe, scenario: str) -> dict[str, Any]:
-    return {**_key(recipe), "scenario": scenario, "definition": recipe.definitions[scenario]}
+def scenario_row(built: Built, scenario: str) -> dict[str, Any]:
+    definition = built.stresses[scenario].definition
+    return {**_key(built.spec), "scenario": scenario, "definition": definition}
 
 
-def calibration_row(recipe: Recipe) -> dict[str, Any]:
+def calibration_row(built: Built, quotes_date: date) -> dict[str, Any]:
+    """`Spec.of_row` reads it back."""
+    spec = built.spec
     return {
-        **_key(recipe),
-        **recipe.calibration,
-        "method": recipe.method,
-        "tenors_years": recipe.ladders[0].tenors,
-        "quotes_date": min(ladder.quotes[0].reference_date for ladder in recipe.ladders),
-        "provisional": bool(recipe.provisional),
-        "provisional_reason": "; ".join(recipe.provisional) or None,
-        "quotes": json.dumps(recipe.quote_values()),
-        "parameters": json.dumps(recipe.parameters),
-        "parameter_origins": json.dumps({name: e.origin for name, e in recipe.entries.items()}),
+        **_key(spec),
+        **{name: built.evidence(name) for name in _EVIDENCE},
+        "method": spec.method,
+        "va_bp": spec.number("va_bp") if spec.kind.basic else None,
+        "tenors_years": tuple(spec.ladder),
+        "quotes_date": quotes_date,
+        "provisional": bool(spec.marks),
+        "provisional_reason": "; ".join(spec.marks) or None,
+        "quotes": json.dumps(dict(spec.quotes)),
+        "parameters": json.dumps(dict(spec.parameters)),
+        "parameter_origins": json.dumps(dict(spec.origins)),
     }
 
 
-def va_row(recipe: Recipe) -> dict[str, Any]:
-    return {**_key(recipe), **{k: value for k, value in recipe.va.items() if k in _VA_COLUMNS}}
+def va_row(plan: Plan) -> dict[str, Any]:
+    return {**_key(plan.spec), **{k: value for k, value in plan.va.items() if k in _VA_COLUMNS}}
 
 
-def _key(recipe: Recipe) -> dict[str, Any]:
-    return {"reference_date": recipe.day, "currency": recipe.currency, "curve": recipe.curve}
+def _key(spec: Spec) -> dict[str, Any]:
+    return {"reference_date": spec.day, "currency": spec.currency, "curve": spec.curve}

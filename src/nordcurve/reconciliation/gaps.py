@@ -1,16 +1,13 @@
-"""A gap, and its causes: found by changing our inputs into the regulator's, one at a time."""
+"""A gap, and its causes: found by changing our spec into the regulator's, one thing at a time."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
-import numpy as np
-
-from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Floats
-from nordcurve.maths.smith_wilson import add_va, fit_smith_wilson
-from nordcurve.publication.market_data import family_and_tenor
-from nordcurve.store.stored_curves import StoredCurve
+from nordcurve.curves.explain import Step, explain
+from nordcurve.curves.spec import Spec
+from nordcurve.maths.curve import BP, Floats
+from nordcurve.published.curve import StoredCurve
+from nordcurve.rules.scenarios import BASE
 
 
 @dataclass(frozen=True)
@@ -24,43 +21,43 @@ class Gap:
 
     @property
     def worst_bp(self) -> float:
-        return float(np.abs(self.gap_bp).max())
+        return float(abs(self.gap_bp).max())
 
 
-@dataclass(frozen=True)
-class Inputs:
-    """All that makes a Smith-Wilson curve from annual swaps."""
-
-    quotes_pct: dict[float, float]
-    deduction_bp: float
-    ufr_pct: float
-    va_bp: float
-    convergence_point_years: float
-
-    @classmethod
-    def of(cls, curve: StoredCurve) -> "Inputs":
-        row, parameters = curve.calibration, curve.parameters
-        swaps = {family_and_tenor(n)[1]: v for n, v in curve.quotes.items() if ".SWAP." in n}
-        point = parameters["convergence_point_years"]
-        return cls(swaps, row["deduction_bp"], parameters["ufr_pct"], row["va_bp"] or 0.0, point)
-
-    def zero_rates(self) -> Floats:
-        tenors, percent = np.array(sorted(self.quotes_pct.items())).T
-        rates, point = percent * PERCENT - self.deduction_bp * BP, self.convergence_point_years
-        basic = fit_smith_wilson(tenors, rates, 1, self.ufr_pct * PERCENT, point)
-        return add_va(basic, self.va_bp * BP, tenors[-1], point).zero_rates(MATURITIES_YEARS)
-
-
-def explained(
-    curve: StoredCurve, theirs: Floats, steps: Iterable[tuple[str, dict[str, Any]]], rest: str
-) -> Gap:
-    """Each step names a cause and the inputs that it changes. `rest` names what is left."""
-    ours = curve.rates["base"][: len(theirs)]
-    rates, causes = ours, {}
-    if curve.calibration["method"] == "smith_wilson":
-        inputs = Inputs.of(curve)
-        for cause, changes in steps:
-            inputs = replace(inputs, **changes)
-            following = inputs.zero_rates()[: len(theirs)]
+def explained(ours: StoredCurve, theirs: Spec, their_rates: Floats, rest: str) -> Gap:
+    """`rest` names what is left between their spec and their published rates."""
+    years = slice(len(their_rates))
+    rates = own = ours.rates[BASE][years]
+    causes = {}
+    for step in explain(ours.spec, theirs, by_quote=True) if theirs != ours.spec else ():
+        if cause := _cause(step):
+            following = step.after.rates[years]
             causes[cause], rates = (rates - following) / BP, following
-    return Gap(curve.day, curve.name, (ours - theirs) / BP, {**causes, rest: (rates - theirs) / BP})
+    causes[rest] = (rates - their_rates) / BP
+    return Gap(ours.day, ours.name, (own - their_rates) / BP, causes)
+
+
+def _cause(step: Step) -> str | None:
+    ours, theirs = step.before.spec, step.after.spec
+    if step.tenor:
+        own, other = (spec.ladder[step.tenor] for spec in (ours, theirs))
+        return f"quote {step.tenor:g}Y: {own:.5f}% against {other:.5f}%"
+    if step.cause == "tenor_set":
+        differing = sorted(ours.ladder.keys() ^ theirs.ladder.keys())
+        told = ", ".join(
+            f"{t:g}Y {'ours' if t in ours.ladder else 'theirs'} only" for t in differing
+        )
+        return f"tenor set: {told}" if told else None
+    if ours.method != theirs.method:
+        return f"method: {ours.method} against {theirs.method}"
+    label, parameters, unit = _LABELS[step.cause]
+    own, other = (sum(spec.number(name, 0) for name in parameters) for spec in (ours, theirs))
+    return f"{label}: {own:g}{unit} against {other:g}{unit}" if own != other else None
+
+
+_LABELS = {
+    "cra": ("CRA", ("cra_bp", "currency_adjustment_bp"), " bp"),
+    "ufr": ("UFR", ("ufr_pct",), "%"),
+    "va": ("VA", ("va_bp",), " bp"),
+    "method": ("convergence point", ("convergence_point_years",), " years"),
+}

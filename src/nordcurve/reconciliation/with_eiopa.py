@@ -1,43 +1,36 @@
 """Our curves on a month's last banking day, against EIOPA's release for that month."""
 
-from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
+from datetime import date
 
-from nordcurve.eiopa.areas import NORDIC
+from nordcurve.curves.spec import Spec
 from nordcurve.eiopa.release import Release
 from nordcurve.eiopa.term_structures import PublishedCurve, published_curves, recovered_quotes
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import PERCENT
-from nordcurve.reconciliation.gaps import Gap, Inputs, explained
+from nordcurve.published.lookup import load_curve
+from nordcurve.reconciliation.gaps import Gap, explained
 from nordcurve.rules.calendars import last_banking_day_of_month
+from nordcurve.rules.markets import markets
 from nordcurve.settings import Settings
 from nordcurve.store.reader import Store
-from nordcurve.store.stored_curves import load_curve
-
-# Quotes are recovered to about 1e-8 percent, and quoted to 1e-5 at the finest.
-_SAME_QUOTE_PCT = 1e-6
-_ROUNDING = "EIOPA's rounding"
 
 
 def reconcile_release(
     store: Store, settings: Settings, release: Release, currency: str | None, curve: str | None
 ) -> list[Gap]:
     published, gaps = published_curves(release), []
-    for each, code in NORDIC.items():
-        day = last_banking_day_of_month(release.reference_date, settings.calendar(each))
-        wanted = (
-            n for n in ("basic", "with_va") if curve in (None, n) and currency in (None, each)
-        )
-        for ours in filter(None, (load_curve(store, day, each, name) for name in wanted)):
-            theirs, with_va = published[code], ours.calibration["curve"] == "with_va"
-            rates = theirs.with_va if with_va else theirs.basic
-            if ours.calibration["method"] != "smith_wilson":
-                gaps.append(explained(ours, rates, (), "not split under the 2027 rules"))
-                continue
-            tenors, quotes = recovered_quotes(release, {code: theirs})[code]
-            their_quotes = dict(zip(tenors.tolist(), (quotes / PERCENT).tolist(), strict=True))
-            steps = _steps(Inputs.of(ours), theirs, their_quotes, with_va)
-            gaps.append(explained(ours, rates, steps, _ROUNDING))
+    for market in markets().values():
+        theirs = published.get(market.area)
+        if theirs is None or currency not in (None, market.currency):
+            continue
+        day = _last_day(store, release, market.currency, settings)
+        for name, rates in (("basic", theirs.basic), ("with_va", theirs.with_va)):
+            if curve in (None, name) and (ours := load_curve(store, day, market.currency, name)):
+                tenors, quotes = recovered_quotes(release, {market.area: theirs})[market.area]
+                ladder = dict(zip(tenors.tolist(), (quotes / PERCENT).tolist(), strict=True))
+                spec = _their_spec(ours.spec.with_ladder(ladder), theirs)
+                gaps.append(explained(ours, spec, rates, "EIOPA's rounding"))
     if not gaps:
         day = last_banking_day_of_month(release.reference_date)
         raise InputError(
@@ -49,23 +42,22 @@ def reconcile_release(
     return gaps
 
 
-def _steps(
-    ours: Inputs, theirs: PublishedCurve, their_quotes: dict[float, float], with_va: bool
-) -> Iterator[tuple[str, dict[str, Any]]]:
-    quotes = ours.quotes_pct
-    for tenor in sorted(quotes.keys() & their_quotes.keys()):
-        own, other = quotes[tenor], their_quotes[tenor]
-        if abs(own - other) > _SAME_QUOTE_PCT:
-            quotes = {**quotes, tenor: other}
-            yield f"quote {tenor:g}Y: {own:.5f}% against {other:.5f}%", {"quotes_pct": quotes}
-    if differing := sorted(quotes.keys() ^ their_quotes.keys()):
-        told = (f"{t:g}Y {'ours' if t in quotes else 'theirs'} only" for t in differing)
-        yield f"tenor set: {', '.join(told)}", {"quotes_pct": their_quotes}
-    for cause, name, other, unit in (
-        ("CRA", "deduction_bp", theirs.deduction_bp, " bp"),
-        ("UFR", "ufr_pct", theirs.ufr_pct, "%"),
-        ("convergence point", "convergence_point_years", theirs.convergence_point_years, " years"),
-        ("VA", "va_bp", (theirs.va_bp or 0.0) if with_va else 0.0, " bp"),
-    ):
-        if (own := getattr(ours, name)) != other:
-            yield f"{cause}: {own:g}{unit} against {other:g}{unit}", {name: other}
+def _last_day(store: Store, release: Release, currency: str, settings: Settings) -> date:
+    """The month's last banking day, or a later day of that month that is published."""
+    day = last_banking_day_of_month(release.reference_date, settings.calendar(currency))
+    query = (
+        "SELECT max(reference_date) FROM calibrations WHERE currency = ? AND reference_date <= ?"
+    )
+    return max(day, store.rows(query, [currency, release.reference_date])[0][0] or day)
+
+
+def _their_spec(spec: Spec, theirs: PublishedCurve) -> Spec:
+    """A release in this layout is made with Smith-Wilson."""
+    adjustment_bp = spec.number("currency_adjustment_bp")
+    return replace(spec, method="smith_wilson").with_parameters(
+        cra_bp=theirs.deduction_bp - adjustment_bp,
+        ufr_pct=theirs.ufr_pct,
+        coupon_frequency=theirs.frequency,
+        convergence_point_years=theirs.convergence_point_years,
+        va_bp=theirs.va_bp or 0.0,
+    )

@@ -2,10 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, ClassVar
-
-if TYPE_CHECKING:
-    from nordcurve.report.charts import Chart
+from typing import ClassVar, Protocol
 
 
 class Number(str):
@@ -18,6 +15,12 @@ def number(value: float | None, form: str) -> Number:
         return Number()
     text = format(value, form)
     return Number(text if text.strip("+-0.") else text.lstrip("+-"))
+
+
+class Block(Protocol):
+    """A table, a note or a chart. The template has a macro for each kind."""
+
+    kind: ClassVar[str]
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,7 @@ class Waterfall:
 @dataclass(frozen=True)
 class Section:
     title: str
-    blocks: Sequence["Table | Note | Waterfall | Chart"]
+    blocks: Sequence[Block]
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from nordcurve.curves.day_quotes import family_and_tenor
 from nordcurve.display.labels import KEY_MATURITIES
 from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Floats
-from nordcurve.publication.market_data import family_and_tenor
 from nordcurve.report.blocks import Cell, Note, Section, Table, number
 from nordcurve.report.charts import Chart, Series, Tick, maturity_axis, maturity_position
 from nordcurve.report.day import LIABILITY_CURVES, DayCurve
@@ -194,8 +194,8 @@ def _swap_quotes(curves: list[DayCurve]) -> list[Series]:
         carried = " (carried quotes)" if quotes_date != curve.day else ""
         for instrument, value in curve.quotes.items():
             family, tenor = family_and_tenor(instrument)
-            if family.endswith(".SWAP"):
-                name = f"{family.removesuffix('.SWAP')} par swap quotes{carried}"
+            if family == curve.spec.family:
+                name = f"{family.replace('.SWAP', ' par swap')} quotes{carried}"
                 values = by_name.setdefault(name, np.full(len(MATURITIES_YEARS), np.nan))
                 values[tenor == MATURITIES_YEARS] = value
     return [Series(name, values, as_dots=True, style="quotes") for name, values in by_name.items()]

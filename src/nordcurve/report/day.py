@@ -12,18 +12,19 @@ from nordcurve.errors import InputError
 from nordcurve.export.marks import MARKED_CALIBRATIONS, caveats
 from nordcurve.findings import affected_names
 from nordcurve.maths.curve import Floats
+from nordcurve.published.curve import StoredCurve
 from nordcurve.report.blocks import Marked
 from nordcurve.report.history import History, load_histories
 from nordcurve.rules.calendars import copenhagen_time
+from nordcurve.rules.markets import liability_curves
 from nordcurve.rules.scenarios import BASE
 from nordcurve.store.deduction_tables import FACTORS
 from nordcurve.store.reader import Store
-from nordcurve.store.stored_curves import StoredCurve
 
 Record = dict[str, Any]
 
 # The first of these that a currency has is its main curve.
-LIABILITY_CURVES = ("with_va", "fffs2019", "fffs2013_pension", "fffs2013_other", "basic")
+LIABILITY_CURVES = liability_curves()
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from datetime import UTC
 from pathlib import Path
 from urllib.parse import quote
 
+from nordcurve.curves.day_quotes import family_and_tenor
 from nordcurve.display.labels import parameter_text
 from nordcurve.maths.curve import PERCENT
-from nordcurve.publication.market_data import family_and_tenor
 from nordcurve.quotes.instruments import unit_of
 from nordcurve.report.blocks import Cell, Chapter, Link, Marked, Note, Section, Table, number
 from nordcurve.report.day import Day, DayCurve, Record
@@ -103,7 +103,7 @@ def _parameters(day: Day) -> list[Table]:
 def _parameter_table(caption: str, curves: list[DayCurve], folded: bool) -> Table:
     users: dict[tuple[str, str, str], list[str]] = {}
     for curve in curves:
-        origins = json.loads(curve.calibration["parameter_origins"])
+        origins = curve.spec.origins
         for name, value in curve.parameters.items():
             key = name, parameter_text(value), origins.get(name, "")
             users.setdefault(key, []).append(curve.calibration["curve"])

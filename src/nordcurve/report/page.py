@@ -25,15 +25,10 @@ from nordcurve.report.public import public_day
 from nordcurve.report.status import status_of
 from nordcurve.report.va_section import va_section
 from nordcurve.rules.calendars import copenhagen_time
+from nordcurve.rules.markets import markets
 from nordcurve.rules.scenarios import BASE
 from nordcurve.version import code_version
 
-_CURRENCIES = {
-    "DKK": "Danish krone",
-    "EUR": "Euro",
-    "NOK": "Norwegian krone",
-    "SEK": "Swedish krona",
-}
 _DEDUCTION_CURRENCY = "DKK"
 _HEADLINE_YEARS = (10, 30)
 
@@ -100,7 +95,7 @@ def _currency_chapter(day: Day, currency: str) -> Chapter:
         curve_sections.collateral(curves),
         curve_sections.rules_of_2027(curves),
     ]
-    title = f"{_CURRENCIES[currency]}, {currency}" if currency in _CURRENCIES else currency
+    title = f"{markets()[currency].name}, {currency}" if currency in markets() else currency
     filled = [section for section in sections if section and section.blocks]
     return Chapter(currency, title, filled, _headline(day, currency))
 
@@ -117,7 +112,8 @@ def _headline(day: Day, currency: str) -> dict[str, str]:
     for name, column in (("VA", "va_bp"), ("FT factor", "ft_factor_bp")):
         if va.get(column) is not None:
             figures[name] = f"{number(va[column], 'g')} bp"
-    return figures | {"UFR": f"{main.calibration['ufr'] / PERCENT:.6g}%"}
+    ufr = main.calibration["ufr"]
+    return figures | ({} if ufr is None else {"UFR": f"{ufr / PERCENT:.6g}%"})
 
 
 def _asset(name: str) -> str:

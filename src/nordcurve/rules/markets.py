@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, Literal
 
 from nordcurve.rules.calendars import CalendarName
+
+# The files of curves/va/ that users may choose.
+VaChoice = Literal["market", "eiopa", "given"]
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,14 @@ def main_currency() -> str:
 @cache
 def kind_of(curve: str) -> CurveKind | None:
     return next((kind for name, kind in curve_kinds().items() if fnmatchcase(curve, name)), None)
+
+
+def liability_curves() -> tuple[str, ...]:
+    """The kinds that a day's liabilities are discounted with, those that others rest on last."""
+    kinds = curve_kinds().values()
+    twins, basics = {kind.parallel for kind in kinds}, {kind.basic for kind in kinds}
+    names = (k.name for k in kinds if k.stressed and not k.comes_with and k.name not in twins)
+    return tuple(sorted(names, key=basics.__contains__))
 
 
 def shown_order(curve: str) -> tuple[int, str]:

@@ -1,21 +1,19 @@
 """Stress scenarios as dated data: the built-in ones, and the form that users' own take."""
 
+from collections.abc import Container
 from datetime import date
 from functools import cache
 from typing import Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from nordcurve.maths.curve import BP, PERCENT, Floats
 from nordcurve.rules.markets import curve_kinds, data_file, kind_of
 from nordcurve.rules.strict_table import SettingsTable
 
 BASE = "base"
 SUPERVISORY_CURVES = tuple(name for name, kind in curve_kinds().items() if kind.stressed)
-_METHOD_OF_FORM = {
-    "solvency": "smith_wilson",
-    "solvency_2027": "solvency_2027",
-    "quotes": "swedish",
-}
 
 
 def is_curve_name(name: str) -> bool:
@@ -57,9 +55,18 @@ class Scenario(Shock):
     floor_years: tuple[float, ...] = ()
     floor_pct: tuple[float, ...] = ()
 
-    def applies_to(self, currency: str, curve: str, method: str) -> bool:
+    def applies_to(self, currency: str, curve: str, forms: Container[str]) -> bool:
+        """`forms` are those that the curve's method takes."""
         named = curve in self.curves or f"{currency}.{curve}" in self.curves
-        return named and _METHOD_OF_FORM.get(self.form, method) == method
+        return named and (self.form == "shift" or self.form in forms)
+
+    def at(self, years: Floats) -> tuple[Floats, Floats]:
+        """The relative and the absolute shock at each maturity, as decimals."""
+        relative, absolute = (
+            np.interp(years, self.years, np.broadcast_to(values, len(self.years)))
+            for values in (self.relative_pct, self.absolute_bp)
+        )
+        return relative * PERCENT, absolute * BP
 
     def definition(self) -> str:
         """The shock as JSON, without where and when it applies."""

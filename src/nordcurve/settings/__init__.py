@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError, field_validator
 
 from nordcurve.errors import InputError
 from nordcurve.rules.calendars import CalendarName
-from nordcurve.rules.markets import market_of
+from nordcurve.rules.markets import VaChoice, market_of
 from nordcurve.rules.scenarios import BASE, Scenario, Shock, built_in_scenarios, is_curve_name
 from nordcurve.rules.strict_table import Currency, SettingsTable
 from nordcurve.settings.checks import CheckSettings
@@ -17,8 +17,6 @@ from nordcurve.settings.collateral import CollateralSettings
 from nordcurve.settings.deduction import DeductionSettings
 from nordcurve.settings.inputs import InputSettings
 from nordcurve.settings.operations import AlertSettings, ScheduleSettings
-
-VaSource = Literal["market", "eiopa", "given"]
 
 
 class DanishSettings(SettingsTable):
@@ -42,7 +40,7 @@ class Solvency2027Settings(SettingsTable):
 
 class Settings(SettingsTable):
     curves: tuple[str, ...] = ()
-    va: VaSource | None = None
+    va: VaChoice | None = None
     calendars: dict[Currency, CalendarName] = Field(default_factory=dict)
     tickers: dict[str, str] = Field(default_factory=dict)
     input: InputSettings = InputSettings()

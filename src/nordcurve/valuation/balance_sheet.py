@@ -7,8 +7,9 @@ import numpy as np
 
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import BP, MATURITIES_YEARS, Floats, LogLinearCurve
+from nordcurve.published.curve import StoredCurve
+from nordcurve.published.lookup import load_curve
 from nordcurve.store.reader import Store
-from nordcurve.store.stored_curves import StoredCurve, load_curve
 from nordcurve.valuation.cash_flows import GOVERNMENT, LIABILITY, OTHER, CashFlows
 
 KEY_RATE_YEARS = np.array([1, 2, 5, 10, 15, 20, 30, 50, 100])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nordcurve.publication.market_data import DayQuotes, Family, Quote
+from nordcurve.curves.day_quotes import DayQuotes, Family, Quote
 
 
 class Need(NamedTuple):

@@ -1,0 +1,62 @@
+"""The curves of one day: each kind's method or VA source says what it takes."""
+
+from datetime import date
+
+from nordcurve.curves.block import Block
+from nordcurve.curves.method import Method, method_named
+from nordcurve.curves.plan import Draft
+from nordcurve.curves.va_source import source_named
+from nordcurve.errors import InputError
+from nordcurve.rules.markets import CurveKind, curve_kinds, kind_of
+
+
+class Catalogue:
+    """Makes each draft of a day once."""
+
+    def __init__(self, block: Block, day: date) -> None:
+        self._block, self._day = block, day
+        self._made: dict[tuple[str, str], Draft] = {}
+
+    def draft(self, currency: str, curve: str) -> Draft:
+        if (currency, curve) not in self._made:
+            kind = kind_of(curve)
+            if kind is None:
+                raise InputError(curve, "there is no such kind of curve", "See docs/methods.md.")
+            draft = Draft(self._block, self._day, currency, curve, kind.method)
+            if kind.basic:
+                self._add_va(draft, self.draft(currency, kind.basic))
+            else:
+                if kind.method_2027 and draft.under_2027_rules:
+                    draft.method = kind.method_2027
+                method_named(draft.method).define(draft)
+            self._made[currency, curve] = draft
+        return self._made[currency, curve]
+
+    def with_twin(self, draft: Draft) -> list[Draft]:
+        """In a parallel run, a curve brings the same one under the 2027 rules."""
+        twin = (kind := kind_of(draft.curve)) and kind.parallel
+        if twin and self._block.settings.solvency_2027.parallel_run and not draft.under_2027_rules:
+            return [draft, self.draft(draft.currency, twin)]
+        return [draft]
+
+    def _add_va(self, draft: Draft, basic: Draft) -> None:
+        draft.method = basic.method
+        draft.extend(basic)
+        chosen = self._block.va or self._block.settings.va or draft.market.va
+        draft.parameters["va_source"] = name = source_named(chosen).stand_in(draft) or chosen
+        source_named(name).define(draft, self.draft)
+        _lack_what_is_outdated(draft)
+
+
+def method_of(kind: CurveKind) -> Method:
+    return method_named(curve_kinds()[kind.basic].method if kind.basic else kind.method)
+
+
+def _lack_what_is_outdated(draft: Draft) -> None:
+    """A release that came without a workbook must not be filled in from an older one."""
+    if not ((cra := draft.entries.get("cra_bp")) and cra.release_date):
+        return
+    own = draft.entries.keys() - draft.after[0].entries.keys()
+    for name, entry in draft.entries.items():
+        if name in own and entry.release_date and entry.release_date < cra.release_date:
+            draft.lacking.append(name)

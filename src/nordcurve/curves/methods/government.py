@@ -1,0 +1,19 @@
+"""A government's zero rates: linear between the quotes, and flat outside them."""
+
+from nordcurve.curves.ladders import Need
+from nordcurve.curves.method import Batch, Fit, Method
+from nordcurve.curves.plan import Draft
+from nordcurve.maths.curve import MATURITIES_YEARS, LinearZeroCurve
+
+
+class Government(Method):
+    def define(self, draft: Draft) -> None:
+        draft.needs.append(Need(f"{draft.market.area}.GOV"))
+
+    def fit(self, batch: Batch) -> Fit:
+        curve = LinearZeroCurve(batch.tenors, batch.rates())
+        error_bp = batch.repricing_error_bp(curve, batch.rates(), frequency=0)
+        return Fit(curve, curve.zero_rates(MATURITIES_YEARS), float(batch.tenors[-1]), error_bp)
+
+
+METHOD = Government()

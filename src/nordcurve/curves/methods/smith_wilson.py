@@ -1,0 +1,66 @@
+"""Solvency II's curves until 29 January 2027."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nordcurve.curves.ladders import Need
+from nordcurve.curves.method import Batch, Fit, Method
+from nordcurve.curves.plan import Draft
+from nordcurve.curves.solvency_inputs import deduction_bp, frequency_of, take_basics
+from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Floats
+from nordcurve.maths.shocks import solvency_shocked
+from nordcurve.maths.smith_wilson import SmithWilsonCurve, add_va, fit_smith_wilson
+from nordcurve.rules.scenarios import Scenario
+
+
+class SmithWilson(Method):
+    forms = ("solvency",)
+    shared = ("convergence_point_years", "coupon_frequency")
+
+    def define(self, draft: Draft) -> None:
+        family = take_basics(draft)
+        draft.take("convergence_point_years")
+        tenors = tuple(sorted(draft.take("liquid_tenor") or ()))
+        draft.needs.append(Need(family, tenors, max(tenors, default=None)))
+
+    def fit(self, batch: Batch) -> Fit:
+        point, frequency = batch.first.number("convergence_point_years"), frequency_of(batch.first)
+        deducted_bp, llp = deduction_bp(batch), float(batch.tenors[-1])
+        quotes, ufr = batch.rates(deducted_bp), batch.numbers("ufr_pct") * PERCENT
+
+        def fitted(curve: SmithWilsonCurve, error_bp: Floats) -> Fit:
+            rates = curve.zero_rates(MATURITIES_YEARS)
+            return Fit(
+                curve,
+                np.where(curve.stays_positive()[..., None], rates, np.nan),
+                llp,
+                error_bp,
+                convergence_gap_bp=curve.convergence_gap(point) / BP,
+                deduction_bp=deducted_bp,
+                ufr=ufr,
+                alpha=curve.alpha,
+                knots_years=tuple(curve.times_years),
+                qb=curve.qb,
+            )
+
+        curve = fit_smith_wilson(batch.tenors, quotes, frequency, ufr, point)
+        basic = fitted(curve, batch.repricing_error_bp(curve, quotes, frequency))
+        if not batch.first.kind.basic:
+            return basic
+        va, liquid = batch.numbers("va_bp") * BP, slice(int(llp))
+        lifted = add_va(curve, va, llp, point)
+        missed = lifted.zero_rates(MATURITIES_YEARS[liquid]) - basic.rates[..., liquid]
+        error_bp = np.abs(missed - va[..., None]).max(axis=-1) / BP
+        with_va = fitted(lifted, np.maximum(basic.repricing_error_bp, error_bp))
+        return replace(with_va, market=curve, basic=basic)
+
+    def stress(self, scenario: Scenario, fit: Fit) -> Floats:
+        """Solvency II shocks the basic curve. The VA's effect is added back unshocked."""
+        if scenario.form not in self.forms:
+            return super().stress(scenario, fit)
+        basic, (relative, _) = (fit.basic or fit).rates, scenario.at(MATURITIES_YEARS)
+        return solvency_shocked(basic, relative) + (fit.rates - basic)
+
+
+METHOD = SmithWilson()

@@ -1,0 +1,95 @@
+"""A plan: a spec, with where its inputs came from and what it lacks. A draft grows into one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, NamedTuple
+
+from nordcurve.curves.block import Block
+from nordcurve.curves.ladders import Ladder, Need
+from nordcurve.curves.spec import Spec, Value
+from nordcurve.errors import InputError
+from nordcurve.parameters.book import Entry
+from nordcurve.rules.markets import market_of
+
+
+class Fault(NamedTuple):
+    check_name: str
+    error: InputError
+
+
+@dataclass(frozen=True)
+class Plan:
+    spec: Spec
+    ladders: tuple[Ladder, ...]
+    entries: Mapping[str, Entry]
+    lacking: tuple[str, ...] = ()
+    # The day's curves without which it is not published, its basic curve first.
+    after: tuple[str, ...] = ()
+    fault: Fault | None = None
+    # Once its VA is settled: the columns of the view `va`, and what the checks measure beside.
+    va: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def quotes_date(self) -> date:
+        return min(ladder.quotes[0].reference_date for ladder in self.ladders if ladder.quotes)
+
+
+class Draft:
+    """What a method or a VA source writes on, to say what a curve takes on a day."""
+
+    def __init__(self, block: Block, day: date, currency: str, curve: str, method: str) -> None:
+        self.block, self.day, self.currency, self.curve = block, day, currency, curve
+        self.method, self.name, self.market = method, f"{currency}.{curve}", market_of(currency)
+        self.needs: list[Need] = []
+        self.parameters: dict[str, Value] = {}
+        self.entries: dict[str, Entry] = {}
+        self.lacking: list[str] = []
+        self.marks: list[str] = []
+        self.after: list[Draft] = []
+        self.fault: Fault | None = None
+
+    @property
+    def under_2027_rules(self) -> bool:
+        switch = self.in_force("solvency_2027_in_force")
+        return bool(switch and switch.value)
+
+    def in_force(self, parameter: str) -> Entry | None:
+        return self.block.book.on(self.day, self.currency, parameter)
+
+    def take(self, parameter: str) -> Any:
+        """Use the value in force. Without one, note the lack and return None."""
+        if (value := self.take_if_given(parameter)) is None:
+            self.lacking.append(parameter)
+        return value
+
+    def take_if_given(self, parameter: str) -> Any:
+        if (entry := self.in_force(parameter)) is None:
+            return None
+        self.entries[parameter], self.parameters[parameter] = entry, entry.value
+        return entry.value
+
+    def take_ufr(self) -> None:
+        if self.take("ufr_pct") and self.entries["ufr_pct"].applies_from.year < self.day.year:
+            self.marks.append(f"the UFR for {self.day.year} is not confirmed")
+
+    def wait_for(self, other: "Draft") -> None:
+        """Be published only with another curve."""
+        self.after += [each for each in (other, *other.after) if each not in self.after]
+
+    def extend(self, other: "Draft") -> None:
+        """Rest on another curve, and so on its quotes and parameters."""
+        self.wait_for(other)
+        self.needs += [need for need in other.needs if need not in self.needs]
+        self.parameters = other.parameters | self.parameters
+        self.entries = other.entries | self.entries
+        self.lacking += [name for name in other.lacking if name not in self.lacking]
+        self.marks += [why for why in other.marks if why not in self.marks]
+
+    def plan(self, ladders: tuple[Ladder, ...]) -> Plan:
+        quotes = {q.instrument: q.value for ladder in ladders for q in ladder.quotes}
+        origins = {name: entry.origin for name, entry in self.entries.items()}
+        named = self.day, self.currency, self.curve, self.method
+        spec = Spec(*named, quotes, self.parameters, origins, tuple(self.marks))
+        after = tuple(other.name for other in self.after)
+        return Plan(spec, ladders, dict(self.entries), tuple(self.lacking), after, self.fault)

@@ -1,0 +1,1 @@
+"""A file for each source of the volatility adjustment. It defines SOURCE."""

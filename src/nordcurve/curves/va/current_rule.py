@@ -1,0 +1,32 @@
+"""In a parallel run without a risk-corrected spread: the day's VA under the current rule."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from nordcurve.curves.build import Built
+from nordcurve.curves.plan import Draft, Plan
+from nordcurve.curves.spec import Key, Spec
+from nordcurve.curves.va_source import Context, DraftOf, Va, VaSource, with_va
+
+_CURRENT = "with_va"
+
+
+class CurrentRule(VaSource):
+    def define(self, draft: Draft, draft_of: DraftOf) -> None:
+        draft.extend(draft_of(draft.currency, _CURRENT))
+        draft.marks.append("without rcs_bp, the VA is that of the current rule")
+
+    def compute(self, spec: Spec, curves: Mapping[Key, Built]) -> Va:
+        return {"va_bp": curves[_current(spec)].spec.number("va_bp")}
+
+    def settle(self, plans: Sequence[Plan], context: Context) -> Iterator[Plan]:
+        for plan in plans:
+            if (current := context.settled.get(_current(plan.spec))) and current.va:
+                yield with_va(plan, {"va_bp": current.va["va_bp"]})
+
+
+def _current(spec: Spec) -> Key:
+    return replace(spec, curve=_CURRENT).key
+
+
+SOURCE = CurrentRule()

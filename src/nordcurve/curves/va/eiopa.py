@@ -1,0 +1,19 @@
+"""The VA of EIOPA's release in force."""
+
+from collections.abc import Mapping
+
+from nordcurve.curves.build import Built
+from nordcurve.curves.plan import Draft
+from nordcurve.curves.spec import Key, Spec
+from nordcurve.curves.va_source import DraftOf, Va, VaSource
+
+
+class Eiopa(VaSource):
+    def define(self, draft: Draft, draft_of: DraftOf) -> None:
+        draft.take("eiopa_va_bp")
+
+    def compute(self, spec: Spec, curves: Mapping[Key, Built]) -> Va:
+        return {"va_bp": spec.number("eiopa_va_bp")}
+
+
+SOURCE = Eiopa()

@@ -1,0 +1,22 @@
+"""A VA that the user typed."""
+
+from collections.abc import Mapping
+
+from nordcurve.curves.build import Built
+from nordcurve.curves.plan import Draft
+from nordcurve.curves.spec import Key, Spec
+from nordcurve.curves.va_source import DraftOf, Va, VaSource
+
+
+class Given(VaSource):
+    def stand_in(self, draft: Draft) -> str | None:
+        return None if draft.under_2027_rules else super().stand_in(draft)
+
+    def define(self, draft: Draft, draft_of: DraftOf) -> None:
+        draft.take("va_bp")
+
+    def compute(self, spec: Spec, curves: Mapping[Key, Built]) -> Va:
+        return {"va_bp": spec.number("va_bp")}
+
+
+SOURCE = Given()

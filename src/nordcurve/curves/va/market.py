@@ -1,0 +1,166 @@
+"""Finanstilsynet's daily VA: the simplified VA from market spreads, scaled, plus the FT factor."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+
+from nordcurve.curves.build import Built
+from nordcurve.curves.ladders import Need
+from nordcurve.curves.plan import Draft, Fault, Plan
+from nordcurve.curves.spec import Key, Spec
+from nordcurve.curves.va_source import Context, DraftOf, Va, VaSource, with_va
+from nordcurve.errors import InputError
+from nordcurve.maths import volatility_adjustment as danish
+from nordcurve.maths.curve import BP, MATURITIES_YEARS
+from nordcurve.maths.rounding import round_half_away
+from nordcurve.parameters.book import Entry, ParameterBook
+from nordcurve.rules.calendars import last_banking_day_of_month
+
+CURRENCY = "DKK"
+GOVERNMENT, INDEX_YIELD, INDEX_DURATION = "DK.GOV", "DK.COVERED.YIELD", "DK.COVERED.DURATION"
+_PORTFOLIO = "gov_weight", "corp_weight", "gov_duration_years"
+_SPREADS = "gov_ltas_pct", "index_ltas_pct", "pd_pct", "cod_pct", "country_threshold_bp"
+_BP_IN_A_PERCENT = 100
+
+
+class Market(VaSource):
+    def stand_in(self, draft: Draft) -> str | None:
+        return super().stand_in(draft) or (None if draft.currency == CURRENCY else "eiopa")
+
+    def define(self, draft: Draft, draft_of: DraftOf) -> None:
+        for parameter in (*_PORTFOLIO, *(f"national_{name}" for name in _PORTFOLIO), *_SPREADS):
+            draft.take(parameter)
+        duration = draft.entries.get("gov_duration_years")
+        ends = (math.floor, math.ceil)
+        around = {float(max(1, end(duration.value))) for end in ends} if duration else ()
+        draft.needs += [Need(GOVERNMENT, optional=tuple(sorted(around)))]
+        draft.needs += [Need(INDEX_YIELD), Need(INDEX_DURATION)]
+
+    def days_behind(self, book: ParameterBook, days: Iterable[date]) -> set[date]:
+        eiopa_vas = (book.on(day, CURRENCY, "eiopa_va_bp") for day in days)
+        return {_month_end(entry) for entry in eiopa_vas if entry}
+
+    def compute(self, spec: Spec, curves: Mapping[Key, Built]) -> Va:
+        return _plus_factor(_simplified_va(spec, curves), spec.number("ft_factor_bp"))
+
+    def settle(self, plans: Sequence[Plan], context: Context) -> Iterator[Plan]:
+        block = context.block
+        vas = {plan.spec.key: _simplified_va(plan.spec, context.basic) for plan in plans}
+        stored = block.stored_simplified_va_bp
+        simplified_bp = dict(stored) | {
+            key: va["simplified_va_bp"]
+            for key, va in vas.items()
+            if key not in stored or key[0] in block.restated_days
+        }
+        for plan in plans:
+            if plan.spec.day in block.days:
+                yield _with_ft_factor(plan, vas[plan.spec.key], simplified_bp, context)
+
+
+def _month_end(eiopa_va: Entry) -> date:
+    """The last Danish banking day of the month that one of EIOPA's VAs is for."""
+    month_before = eiopa_va.valid_from.replace(day=1) - timedelta(days=1)
+    return last_banking_day_of_month(eiopa_va.release_date or month_before)
+
+
+def _simplified_va(spec: Spec, curves: Mapping[Key, Built]) -> Va:
+    basic = curves[spec.day, f"{spec.currency}.{spec.kind.basic}"].rates
+    government = spec.by_tenor(GOVERNMENT)
+    index_yield_bp = spec.quotes[INDEX_YIELD] * _BP_IN_A_PERCENT
+    duration = float(round_half_away(spec.quotes[INDEX_DURATION], 1))
+
+    def basic_bp(years: float) -> float:
+        return float(np.interp(years, MATURITIES_YEARS, basic)) / BP
+
+    def at_bp(percent: Mapping[float, float], years: float) -> float:
+        keys, values = zip(*sorted(percent.items()), strict=True)
+        return float(np.interp(years, keys, values)) * _BP_IN_A_PERCENT
+
+    whole_years = float(round_half_away(duration))
+    pd_and_cod_bp = sum(at_bp(spec.table(name), whole_years) for name in ("pd_pct", "cod_pct"))
+    index_ltas_bp = spec.number("index_ltas_pct") * _BP_IN_A_PERCENT
+
+    def legs(prefix: str) -> tuple[danish.Leg, danish.Leg]:
+        gov_weight, corp_weight, years = (spec.number(prefix + name) for name in _PORTFOLIO)
+        ltas_bp = at_bp(spec.table("gov_ltas_pct"), years)
+        return (
+            danish.government_leg(gov_weight, at_bp(government, years), basic_bp(years), ltas_bp),
+            danish.corporate_leg(
+                corp_weight, index_yield_bp, basic_bp(duration), index_ltas_bp, pd_and_cod_bp
+            ),
+        )
+
+    gov, corp = legs("")
+    rcs_bp = danish.risk_corrected_spread_bp(gov, corp)
+    country_bp = danish.risk_corrected_spread_bp(*legs("national_"))
+    addition_bp = danish.country_addition_bp(
+        rcs_bp, country_bp, spec.number("country_threshold_bp")
+    )
+    simplified_bp = danish.simplified_va_bp(rcs_bp, addition_bp)
+    return {
+        **{f"gov_{name}": value for name, value in vars(gov).items()},
+        **{f"corp_{name}": value for name, value in vars(corp).items()},
+        "gov_duration_years": spec.number("gov_duration_years"),
+        "corp_duration_years": duration,
+        "rcs_bp": rcs_bp,
+        "country_rcs_bp": country_bp,
+        "country_addition_bp": addition_bp,
+        "simplified_va_bp": simplified_bp,
+        "scaled_va_bp": danish.scaled_va_bp(simplified_bp),
+    }
+
+
+def _plus_factor(va: Va, factor_bp: float) -> Va:
+    return va | {"ft_factor_bp": factor_bp, "va_bp": va["scaled_va_bp"] + factor_bp}
+
+
+def _with_ft_factor(plan: Plan, va: Va, simplified_bp: dict[Key, float], context: Context) -> Plan:
+    """A given factor holds until the next release is in force; otherwise it is computed."""
+    spec, book = plan.spec, context.block.book
+    eiopa, given = (book.on(spec.day, CURRENCY, name) for name in ("eiopa_va_bp", "ft_factor_bp"))
+    month_end, computed = _month_end(eiopa) if eiopa else None, None
+    if eiopa and month_end and (month_end, spec.name) in simplified_bp:
+        computed = danish.ft_factor_bp(eiopa.value, simplified_bp[month_end, spec.name])
+    if given and not (eiopa and eiopa.valid_from > given.valid_from):
+        used, factor_bp, origin = given, given.value, {"ft_source": "given"}
+        va = va | {"computed_ft_bp": computed}
+    elif eiopa and month_end and computed is not None:
+        used, factor_bp, origin = eiopa, computed, {"ft_source": "computed"}
+        then = book.on(month_end, CURRENCY, "cra_bp")
+        due = month_end.replace(day=1) - timedelta(days=1)
+        late = then.origin if then and (then.release_date or due) < due else None
+        va = va | {"ft_month_end": month_end, "ft_rests_on": late}
+    else:
+        return replace(plan, fault=Fault("no_ft_factor", _no_factor(spec.day, month_end, context)))
+    spec = spec.with_parameters(**{used.parameter: used.value, "ft_factor_bp": factor_bp})
+    spec = replace(spec, origins={**spec.origins, used.parameter: used.origin})
+    plan = replace(plan, spec=spec, entries={**plan.entries, used.parameter: used})
+    latest = {"eiopa_va_bp": eiopa and eiopa.value}
+    return with_va(plan, _plus_factor(va, factor_bp) | origin | latest)
+
+
+def _no_factor(day: date, month_end: date | None, context: Context) -> InputError:
+    alternative = (
+        "import Finanstilsynet's workbook, or a parameter table with the row"
+        f" `{day},{CURRENCY},ft_factor_bp,N`. --va eiopa needs no factor."
+    )
+    if month_end is None:
+        cause = "none is given, and no eiopa_va_bp is in force to compute it from"
+        return InputError("FT factor", cause, f"Import EIOPA's release. Or {alternative}")
+    why, remedy = "neither the store nor the files have", "Add that day's quotes."
+    if context.block.book.on(month_end, CURRENCY, "gov_weight") is None:
+        why = "no release was in force for"
+        remedy = "Import the release of the month before too, and give that day's quotes."
+    elif month_end in context.block.quotes:
+        errors = (f for f in context.findings if f.reference_date == month_end)
+        names = sorted({f.check_name for f in errors if f.severity == "error"})
+        why = f"the checks ({', '.join(names) or 'results'}) refuse the quotes of"
+        remedy = f"`nordcurve preview FILE --date {month_end}` says what to mend."
+    cause = f"it is computed from the simplified VA of {month_end}, and {why} that day"
+    return InputError("FT factor", cause, f"{remedy} Or {alternative}")
+
+
+SOURCE = Market()

@@ -1,0 +1,55 @@
+"""The VA from 30 January 2027, from a risk-corrected spread that is given."""
+
+from collections.abc import Mapping
+
+from nordcurve.curves.build import Built
+from nordcurve.curves.plan import Draft
+from nordcurve.curves.spec import Key, Spec
+from nordcurve.curves.va_source import DraftOf, Va, VaSource
+from nordcurve.maths import va_2027
+from nordcurve.maths.curve import BP
+
+_CSSR_VALUES = "assets", "assets_at_notional_va", "liabilities", "liabilities_at_notional_va"
+
+
+class RiskCorrectedSpread(VaSource):
+    def define(self, draft: Draft, draft_of: DraftOf) -> None:
+        draft.take("rcs_bp")
+        take_undertakings_terms(draft)
+        if draft.currency == "EUR" and draft.take_if_given("country_rcs_bp") is not None:
+            draft.take("dtar")
+        if draft.market.va == "market":
+            draft.marks.append("Finanstilsynet has not said how its daily VA will change")
+
+    def compute(self, spec: Spec, curves: Mapping[Key, Built]) -> Va:
+        country = "country_rcs_bp" in spec.parameters
+        macro = (spec.number("country_rcs_bp"), spec.number("dtar")) if country else None
+        return va_from_spread(spec, spec.number("rcs_bp"), macro)
+
+
+def take_undertakings_terms(draft: Draft) -> None:
+    """Of a typed ratio and the values that give one, the newer count; on one date, the ratio."""
+    draft.take_if_given("undertaking_adjustment")
+    ratio, values = draft.in_force("cssr"), filter(None, map(draft.in_force, _CSSR_VALUES))
+    if any(ratio is None or entry.valid_from > ratio.valid_from for entry in values):
+        for parameter in _CSSR_VALUES:
+            draft.take(parameter)
+    else:
+        draft.take_if_given("cssr")
+
+
+def va_from_spread(spec: Spec, rcs_bp: float, country: tuple[float, float] | None) -> Va:
+    """`country` is its spread in bp and its debt-to-assets ratio."""
+    own, cssr = spec.number("undertaking_adjustment", 1), spec.number("cssr", 1)
+    if "assets" in spec.parameters and (notional := va_2027.notional_va_bp(rcs_bp) * BP):
+        pvbps = (
+            va_2027.pvbp(spec.number(side), spec.number(f"{side}_at_notional_va"), notional)
+            for side in ("assets", "liabilities")
+        )
+        cssr = va_2027.credit_spread_sensitivity_ratio(*pvbps)
+    macro_bp = va_2027.macro_va_bp(rcs_bp, *country, cssr) if country and own == 1 else 0.0
+    va_bp = va_2027.total_va_bp(va_2027.currency_va_bp(rcs_bp, cssr, own), macro_bp)
+    return {"rcs_bp": rcs_bp, "country_rcs_bp": country and country[0], "va_bp": va_bp}
+
+
+SOURCE = RiskCorrectedSpread()

@@ -1,0 +1,71 @@
+"""What every source of the volatility adjustment answers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from functools import cache
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from nordcurve.curves.block import Block
+from nordcurve.curves.build import Built
+from nordcurve.curves.plan import Draft, Plan
+from nordcurve.curves.spec import Key, Spec
+from nordcurve.findings import Finding
+from nordcurve.parameters.book import ParameterBook
+
+# The draft of the day's curve in a currency, by its name.
+DraftOf = Callable[[str, str], Draft]
+# The columns of the view `va`, `va_bp` among them.
+Va = dict[str, Any]
+
+
+class Context(NamedTuple):
+    block: Block
+    # The sound curves without VA, on the block's own days and on those that a VA rests on.
+    basic: Mapping[Key, Built]
+    findings: Sequence[Finding]
+    # The curves whose sources came earlier.
+    settled: Mapping[Key, Plan]
+
+
+class VaSource(ABC):
+    @abstractmethod
+    def define(self, draft: Draft, draft_of: DraftOf) -> None:
+        """Say which quotes, parameters and other curves it takes on the draft's day."""
+
+    @abstractmethod
+    def compute(self, spec: Spec, curves: Mapping[Key, Built]) -> Va:
+        """The VA from a spec and the day's other curves."""
+
+    def stand_in(self, draft: Draft) -> str | None:
+        """The source that takes its place for this curve, if any."""
+        if draft.method != "solvency_2027":
+            return None
+        return "rcs" if draft.under_2027_rules or draft.in_force("rcs_bp") else "current_rule"
+
+    def days_behind(self, book: ParameterBook, days: Iterable[date]) -> set[date]:
+        """The earlier days whose quotes or published VA it may need."""
+        return set()
+
+    def settle(self, plans: Sequence[Plan], context: Context) -> Iterator[Plan]:
+        """Each plan of the block's own days with its VA, or with a fault."""
+        for plan in plans:
+            if plan.spec.day in context.block.days:
+                yield with_va(plan, self.compute(plan.spec, context.basic))
+
+
+def with_va(plan: Plan, va: Va) -> Plan:
+    spec = plan.spec.with_parameters(va_bp=va["va_bp"])
+    return replace(plan, spec=spec, va={**va, "source": source_name(spec)})
+
+
+def source_name(spec: Spec) -> str:
+    return str(spec.parameters["va_source"])
+
+
+@cache
+def source_named(name: str) -> VaSource:
+    source: VaSource = import_module(f"nordcurve.curves.va.{name}").SOURCE
+    return source

@@ -1,0 +1,98 @@
+"""Cutting a run's days into blocks, each with what it needs from the files and the store."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
+
+from nordcurve.curves.block import Block
+from nordcurve.curves.day_quotes import DayQuotes, Quote
+from nordcurve.curves.spec import Frozen, Key
+from nordcurve.curves.va_source import source_named
+from nordcurve.parameters.book import ParameterBook
+from nordcurve.publication.market_data import MarketData
+from nordcurve.publication.request import Request
+from nordcurve.publication.selection import requested_days
+from nordcurve.rules.calendars import add_banking_days
+from nordcurve.rules.markets import markets
+from nordcurve.settings import Settings
+from nordcurve.store.findings_log import acceptances
+from nordcurve.store.reader import Store
+
+# Large enough that a task's overhead is small, and small enough to bound memory.
+DAYS_IN_A_BLOCK = 640
+# The quotes of those of some days that have any.
+QuotesOn = Callable[[set[date]], dict[date, DayQuotes]]
+
+
+def blocks_of(
+    days: Sequence[date], market: MarketData, request: Request, settings: Settings, store: Store
+) -> Iterator[Block]:
+    """Blocks do not depend on each other, so they may be computed in any order."""
+    held = {*market.days, *days}
+    return blocks_from(
+        days,
+        lambda wanted: market.on(sorted(wanted & held)),
+        request,
+        settings,
+        store,
+        restated=set(requested_days(market, request)) if request.restate else set(),
+        has_refused_files=bool(market.refusals),
+    )
+
+
+def blocks_from(
+    days: Sequence[date],
+    quotes_on: QuotesOn,
+    request: Request,
+    settings: Settings,
+    store: Store,
+    restated: set[date],
+    has_refused_files: bool = False,
+) -> Iterator[Block]:
+    book, accepted = ParameterBook.of(store, settings), acceptances(store)
+    sources = {request.va or settings.va or market.va for market in markets().values()}
+    calendars = {settings.calendar(currency) for currency in (*markets(), *settings.calendars)}
+    for start in range(0, len(days), DAYS_IN_A_BLOCK):
+        own = frozenset(days[start : start + DAYS_IN_A_BLOCK])
+        behind = {day for name in sources for day in source_named(name).days_behind(book, own)}
+        stored = _stored_simplified_va_bp(store, behind)
+        needed = {*own, *(behind - {day for day, _ in stored}), *(behind & restated)}
+        needed |= {add_banking_days(day, -1, each) for day in needed for each in calendars}
+        yield Block(
+            own,
+            settings,
+            book,
+            Frozen(quotes_on(needed)),
+            Frozen(stored_quotes(store, needed)),
+            Frozen(stored),
+            frozenset(behind & restated),
+            accepted,
+            has_refused_files,
+            request.va,
+            request.backfill,
+            request.allow_future,
+            request.awaited,
+        )
+
+
+def stored_quotes(store: Store, days: Iterable[date]) -> dict[date, DayQuotes]:
+    columns = ", ".join(f'"{name}"' for name in Quote._fields)
+    by_day: dict[date, DayQuotes] = {}
+    for row in store.rows(*on_days(f"SELECT {columns} FROM quotes", days)):
+        by_day.setdefault(row[0], DayQuotes()).add(Quote(*row))
+    return by_day
+
+
+def on_days(query: str, days: Iterable[date]) -> tuple[str, list[object]]:
+    """A query and its parameters. The range lets DuckDB skip files."""
+    ordered = sorted(days)
+    span = [ordered[0], ordered[-1]] if ordered else [date.max, date.min]
+    within = "reference_date BETWEEN ? AND ? AND reference_date IN (SELECT unnest(?::DATE[]))"
+    return f"FROM ({query}) WHERE {within}", [*span, ordered]
+
+
+def _stored_simplified_va_bp(store: Store, days: set[date]) -> dict[Key, float]:
+    query = (
+        "SELECT reference_date, currency || '.' || curve, simplified_va_bp FROM va"
+        " WHERE simplified_va_bp IS NOT NULL"
+    )
+    return {(day, name): value for day, name, value in store.rows(*on_days(query, days))}

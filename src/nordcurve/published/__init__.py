@@ -1,0 +1,1 @@
+"""Published curves, read back from the store and rebuilt from their specs."""

@@ -1,0 +1,119 @@
+"""Building a day's curves again from their specs, and holding the specs against their sources."""
+
+import json
+from collections.abc import Iterator, Mapping
+from datetime import date
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from nordcurve.curves.build import Built, stressed, try_to_build
+from nordcurve.curves.spec import Key, Spec
+from nordcurve.curves.va_source import source_name, source_named
+from nordcurve.maths.curve import Floats
+from nordcurve.maths.volatility_adjustment import ft_factor_bp
+from nordcurve.parameters.entries import StoredEntries
+from nordcurve.publication.editions import edition
+from nordcurve.publication.market_data import read_with_settings
+from nordcurve.publication.request import Request
+from nordcurve.publication.rows import curve_rows
+from nordcurve.rules.scenarios import BASE, Scenario
+from nordcurve.store import layout
+from nordcurve.store.reader import Store
+from nordcurve.store.revisions import Verdict, is_same, kept_inputs, verdict
+
+_COLUMNS = ("zero_rate", "discount_factor", "forward_rate")
+# The VA's steps are sums of a few rates, which another machine moves by far less than this.
+_SAME_VA_BP = 1e-6
+
+
+def verify_curves(store: Store, day: date) -> Iterator[Verdict]:
+    rows = store.records("FROM calibrations WHERE reference_date = ? ORDER BY run_id, 2, 3", [day])
+    specs = list(map(Spec.of_row, rows))
+    again = {c.spec.key: c for c in try_to_build(specs) if isinstance(c, Built)}
+    points, shocks = _stored(store, day)
+    read = _quotes_in_kept_files(store, {day, *(row["quotes_date"] for row in rows)})
+    imported = cache(lambda run_id: StoredEntries(store.before(run_id)))
+    vas = {
+        f"{va['currency']}.{va['curve']}": va
+        for va in store.records("FROM va WHERE reference_date = ?", [day])
+    }
+    for row, spec in zip(rows, specs, strict=True):
+        stored = edition(spec, {}, points.get(spec.name, {}).copy, [row["run_id"]])
+        built = again.get(spec.key)
+        new = (
+            edition(spec, {}, partial(_points, built, shocks.get(spec.name, []))) if built else None
+        )
+        found = verdict(spec.name, stored, new)
+        found.faults.extend(
+            f"{name} is {value:g}, which no kept file has"
+            for name, value in spec.quotes.items()
+            if not any(is_same(value, each) for each in read.get(name, ()))
+        )
+        for name, origin in spec.origins.items():
+            known = imported(row["run_id"]).of(spec.currency, name)
+            values = [entry.value for entry in known if entry.origin == origin]
+            if values and spec.parameters[name] not in values:
+                found.faults.append(f"{name} is not as imported from {origin}")
+        if spec.kind.basic:
+            found.faults.extend(_va_faults(store, spec, again, vas.get(spec.name, {})))
+        yield found
+
+
+def _stored(
+    store: Store, day: date
+) -> tuple[dict[str, dict[str, Floats]], dict[str, list[Scenario]]]:
+    name, where = "currency || '.' || curve", "WHERE reference_date = ?"
+    lists = ", ".join(f"list({column} ORDER BY maturity_years)" for column in _COLUMNS)
+    points: dict[str, dict[str, Floats]] = {}
+    query = f"SELECT {name}, scenario, {lists} FROM curves {where} GROUP BY ALL"
+    for curve, scenario, *columns in store.rows(query, [day]):
+        points.setdefault(curve, {})[scenario] = np.array(columns)
+    shocks: dict[str, list[Scenario]] = {}
+    query = f"SELECT {name}, scenario, definition FROM scenarios {where}"
+    for curve, scenario, text in store.rows(query, [day]):
+        terms = {"absolute_bp": 0, **json.loads(text)}
+        shocks.setdefault(curve, []).append(Scenario(name=scenario, curves=(curve,), **terms))
+    return points, shocks
+
+
+def _points(built: Built, scenarios: list[Scenario]) -> dict[str, Floats]:
+    (curve,) = stressed([built], scenarios)
+    rows = {scenario: curve_rows([(curve, scenario)]) for scenario in (BASE, *curve.stresses)}
+    return {name: np.array([row[column] for column in _COLUMNS]) for name, row in rows.items()}
+
+
+def _quotes_in_kept_files(store: Store, days: set[date]) -> dict[str, set[float]]:
+    """Each instrument's values on these days, in the files of every run that stored something."""
+    values: dict[str, set[float]] = {}
+    for (run_id,) in store.rows(
+        "SELECT run_id FROM calibrations_revisions WHERE reference_date BETWEEN $1 AND $2"
+        " UNION SELECT run_id FROM quotes_revisions WHERE reference_date BETWEEN $1 AND $2",
+        [min(days), max(days)],
+    ):
+        sources, record = kept_inputs(store, run_id)
+        if sources:
+            request, settings = Request.from_record(record)
+            frame = read_with_settings(sources, settings, request).frame
+            for quote in frame[frame["reference_date"].dt.date.isin(days)].itertuples():
+                values.setdefault(quote.instrument, set()).add(quote.value)
+    return values
+
+
+def _va_faults(
+    store: Store, spec: Spec, curves: Mapping[Key, Built], row: Mapping[str, Any]
+) -> Iterator[str]:
+    again = source_named(source_name(spec)).compute(spec, curves)
+    if month_end := row.get("ft_month_end"):
+        # The month-end as it was published when the run ended, if it was.
+        then = store.before(layout.run_id(int(row["run_id"][1:]) + 1)).rows(
+            "SELECT simplified_va_bp FROM va WHERE reference_date = ? AND currency = ?"
+            " AND simplified_va_bp NOT NULL",
+            [month_end, spec.currency],
+        )
+        for (simplified_bp,) in then:
+            again["ft_factor_bp"] = ft_factor_bp(spec.number("eiopa_va_bp"), simplified_bp)
+    for name, stored in (*row.items(), ("va_bp", spec.number("va_bp"))):
+        if isinstance(stored, float) and not abs(again.get(name, stored) - stored) <= _SAME_VA_BP:
+            yield f"{name} is stored as {stored:g} and comes out as {again[name]:g}"
