@@ -67,11 +67,11 @@ def _walk(spec: Spec, target: Built, by_quote: bool) -> Iterator[tuple[str, floa
 
 
 def _tenor_set(spec: Spec, end: Spec) -> dict[float, float]:
-    """Where the extrapolation changes too, tenors beyond the old last one wait for it."""
-    starts = ("first_smoothing_point_years", "convergence_point_years")
-    if all(spec.parameters.get(name) == end.parameters.get(name) for name in starts):
+    """Tenors beyond the old last one wait for the method, if the extrapolation moves too."""
+    starts, last = ("first_smoothing_point_years", "convergence_point_years"), max(spec.ladder)
+    moves_llp = "convergence_point_years" in spec.parameters and max(end.ladder) > last
+    if not moves_llp and all(spec.parameters.get(n) == end.parameters.get(n) for n in starts):
         return dict(end.ladder)
-    last = max(spec.ladder)
     return {t: quote for t, quote in end.ladder.items() if t < last} | {last: spec.ladder[last]}
 
 

@@ -116,6 +116,17 @@ class Method(ABC):
         """The curve that users discount with, at any maturity."""
         return fit.curve
 
+    def fit_beside(self, batch: Batch, published: Fit, hold_alpha: bool) -> Curve | None:
+        """The curves of slightly moved quotes, free of roundings and of a search's steps.
+
+        None if one ladder of quotes does not hedge the curve.
+        """
+        return None
+
+    def flat_outside_years(self, spec: Spec, fit: Fit) -> tuple[float, float]:
+        """The maturities before and beyond which no quote or rule says what the curve is."""
+        return 0.0, fit.last_liquid_point_years if fit.ufr is None else np.inf
+
 
 @cache
 def method_named(name: str) -> Method:

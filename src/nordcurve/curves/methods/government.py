@@ -3,6 +3,7 @@
 from nordcurve.curves.ladders import Need
 from nordcurve.curves.method import Batch, Fit, Method
 from nordcurve.curves.plan import Draft
+from nordcurve.curves.spec import Spec
 from nordcurve.maths.curve import MATURITIES_YEARS, LinearZeroCurve
 
 
@@ -14,6 +15,9 @@ class Government(Method):
         curve = LinearZeroCurve(batch.tenors, batch.rates())
         error_bp = batch.repricing_error_bp(curve, batch.rates(), frequency=0)
         return Fit(curve, curve.zero_rates(MATURITIES_YEARS), float(batch.tenors[-1]), error_bp)
+
+    def flat_outside_years(self, spec: Spec, fit: Fit) -> tuple[float, float]:
+        return min(spec.ladder), max(spec.ladder)
 
 
 METHOD = Government()

@@ -1,6 +1,7 @@
 """Solvency II's curves until 29 January 2027."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from nordcurve.curves.ladders import Need
 from nordcurve.curves.method import Batch, Fit, Method
 from nordcurve.curves.plan import Draft
 from nordcurve.curves.solvency_inputs import deduction_bp, frequency_of, take_basics
-from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Floats
+from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Curve, Floats
 from nordcurve.maths.shocks import solvency_shocked
 from nordcurve.maths.smith_wilson import SmithWilsonCurve, add_va, fit_smith_wilson
 from nordcurve.rules.scenarios import Scenario
@@ -54,6 +55,19 @@ class SmithWilson(Method):
         error_bp = np.abs(missed - va[..., None]).max(axis=-1) / BP
         with_va = fitted(lifted, np.maximum(basic.repricing_error_bp, error_bp))
         return replace(with_va, market=curve, basic=basic)
+
+    def fit_beside(self, batch: Batch, published: Fit, hold_alpha: bool) -> Curve:
+        def alpha_of(fit: Fit) -> dict[str, Any]:
+            return {"alpha" if hold_alpha else "near_alpha": fit.alpha}
+
+        point, frequency = batch.first.number("convergence_point_years"), frequency_of(batch.first)
+        quotes, ufr = batch.rates(deduction_bp(batch)), batch.numbers("ufr_pct") * PERCENT
+        basic = published.basic or published
+        curve = fit_smith_wilson(batch.tenors, quotes, frequency, ufr, point, **alpha_of(basic))
+        if not published.basic:
+            return curve
+        va = batch.numbers("va_bp") * BP
+        return add_va(curve, va, batch.tenors[-1], point, **alpha_of(published))
 
     def stress(self, scenario: Scenario, fit: Fit) -> Floats:
         """Solvency II shocks the basic curve. The VA's effect is added back unshocked."""

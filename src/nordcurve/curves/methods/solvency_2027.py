@@ -65,6 +65,14 @@ class Solvency2027(Method):
             return fitted(curve)
         return replace(fitted(curve.with_va(batch.numbers("va_bp") * BP)), basic=fitted(curve))
 
+    def fit_beside(self, batch: Batch, published: Fit, hold_alpha: bool) -> Curve:
+        fit = self.fit(batch)
+        curve = (fit.basic or fit).curve
+        assert isinstance(curve, SmoothedCurve)
+        if fit.basic:
+            curve = curve.with_va(batch.numbers("va_bp") * BP, rounded=False)
+        return LogLinearCurve(MATURITIES_YEARS, curve.log_discount_factors(MATURITIES_YEARS))
+
     def stress(self, scenario: Scenario, fit: Fit) -> Floats:
         if scenario.form not in self.forms:
             return super().stress(scenario, fit)

@@ -6,7 +6,7 @@ from nordcurve.curves.ladders import Need
 from nordcurve.curves.method import Batch, Fit, Method, far_gap_bp
 from nordcurve.curves.plan import Draft
 from nordcurve.curves.spec import Spec
-from nordcurve.maths.curve import MATURITIES_YEARS, PERCENT, Floats
+from nordcurve.maths.curve import MATURITIES_YEARS, PERCENT, Curve, Floats
 from nordcurve.maths.shocks import quotes_shocked
 from nordcurve.maths.swedish import SwedishCurve
 from nordcurve.rules.scenarios import Scenario
@@ -69,6 +69,13 @@ class Swedish(Method):
             deduction_bp=deduction_bp,
             ufr=ufr,
         )
+
+    def fit_beside(self, batch: Batch, published: Fit, hold_alpha: bool) -> Curve:
+        return self.fit(batch).curve
+
+    def flat_outside_years(self, spec: Spec, fit: Fit) -> tuple[float, float]:
+        last = fit.last_liquid_point_years
+        return 0.0, last if last < spec.number("fffs_t2_years") else np.inf
 
     def stress(self, scenario: Scenario, fit: Fit) -> Floats:
         """FFFS 2019:21 shocks the adjusted quotes, and builds the curve again."""
