@@ -61,7 +61,7 @@ def check(content):
     quotes = read(source, default_date=DAYS[0], tickers={"{tenor}": "SEK.SWAP.{tenor}"})
     assert len(quotes.frame) or quotes.refusals
     assert np.isfinite(quotes.frame["value"]).all()
-    assert quotes.frame.notna().all(axis=None)
+    assert quotes.frame.drop(columns=["bid", "ask"]).notna().all(axis=None)
     refusals = list(quotes.refusals)
     try:
         assert read_records(source, COLUMNS).notna().all(axis=None)

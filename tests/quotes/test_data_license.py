@@ -89,13 +89,13 @@ def test_a_rest_reply_drops_a_value_with_a_return_code():
         (GETDATA.replace("END-OF-FILE", ""), "cut short: it has no END-OF-FILE"),
         (GETDATA.replace("DATARECORDS=2", "DATARECORDS=3"), "DATARECORDS is 3, but it has 2"),
         (GETDATA.replace("|9.1", ""), "1 values for 2 fields"),
-        (GETDATA.replace("PX_LAST", "PX_ASK"), "no last price"),
+        (GETDATA.replace("PX_LAST", "PX_LOW").replace("PX_BID", "PV01"), "only PV01, PX_LOW"),
         (GETDATA * 2, "a second reply"),
         (reply("getsnap", [], SNAPSHOT), "COLUMNHEADER=yes"),
         (reply("getdata", FIELDS, SNAPSHOT, "DATEFORMAT=yyyyddmm"), "DATEFORMAT"),
         (reply("getdata", FIELDS, [f"{EUR}|10|2|||"]), "return code 10"),
         (reply("gethistory", FIELDS, block(EUR, "PX_LAST")[:-1]), "no END SECURITY"),
-        (reply("gethistory", FIELDS, block(EUR, "PX_BID")), "no last price"),
+        (reply("gethistory", FIELDS, block(EUR, "PX_BID")), "only bids"),
     ],
 )
 def test_a_faulty_reply_is_refused_without_naming_the_account(content, cause):

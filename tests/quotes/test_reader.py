@@ -20,7 +20,17 @@ HEADER = ["ticker", "date", "value"]
 
 def test_each_quote_knows_where_it_came_from():
     first = read(files.csv(TABLES["wide, add-in"], "q.csv")).frame.iloc[0]
-    assert list(first[1:]) == ["DKK.SWAP.10Y", 2.306, "percent", DKK, "q.csv", 7]
+    assert list(first[1:-1]) == [
+        "DKK.SWAP.10Y",
+        2.306,
+        "percent",
+        DKK,
+        "q.csv",
+        "",
+        7,
+        "Last Price",
+        9.2,
+    ]
 
 
 def test_no_files_give_typed_empty_tables():
@@ -53,7 +63,7 @@ def test_a_marker_is_a_gap_and_never_zero(marker):
     quotes = read(files.csv([["Date", EUR, DKK], [DAYS[0], marker, 2.306]]))
     assert listed(quotes) == EXPECTED[:1]
     assert quotes.gaps.astype(str).to_numpy().tolist() == [
-        ["2024-01-11", "EUR.SWAP.2Y", marker or "blank", EUR, "table.csv", "2"]
+        ["2024-01-11", "EUR.SWAP.2Y", marker or "blank", EUR, "table.csv", "", "2"]
     ]
 
 
@@ -64,7 +74,11 @@ def test_a_gap_that_another_file_fills_is_none():
 @pytest.mark.parametrize("save", [files.xlsx, files.xls])
 @pytest.mark.parametrize(
     ("cell", "cause"),
-    [(files.Error("#NAME?"), "without the vendor's add-in"), ("#N/A Requesting Data...", "before")],
+    [
+        (files.Error("#NAME?"), "without the vendor's add-in"),
+        ("#N/A Requesting Data...", "before"),
+        ("#N/A Not Signed In", "not signed in"),
+    ],
 )
 def test_a_sheet_that_never_loaded_says_so(save, cell, cause):
     assert cause in refused(save([["", EUR], ["Dates", "PX_LAST"], [cell, ""]]))

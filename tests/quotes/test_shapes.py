@@ -110,12 +110,12 @@ def test_what_pandas_writes(layout):
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
-        ([["ticker", "date", "PX_BID"], *QUOTES], "no last price, only PX_BID"),
-        ([["ticker", "date", "field", "value"], [EUR, DAYS[0], "PX_ASK", 1]], "only PX_ASK"),
-        ([["ticker", "date", "side", "value"], [EUR, DAYS[0], "bid", 1]], "only bid"),
-        ([["", EUR, DKK], ["", "PX_BID", "PX_MID"], *ACROSS], "only PX_MID"),
-        ([["", "Ask", "Ask"], ["Date", EUR, DKK], *ACROSS], "only Ask"),
-        ([["Field: PX_BID"], ["Start"], ["Date", EUR, DKK], *ACROSS], "only 'PX_BID'"),
+        ([["ticker", "date", "PX_BID"], *QUOTES], "only bids (PX_BID)"),
+        ([["ticker", "date", "field", "value"], [EUR, DAYS[0], "PX_ASK", 1]], "only asks (PX_ASK)"),
+        ([["ticker", "date", "side", "value"], [EUR, DAYS[0], "bid", 1]], "only bids (bid)"),
+        ([["", EUR, DKK], ["", "PX_BID", "PX_LOW"], *ACROSS], "only PX_LOW"),
+        ([["", "Ask", "Ask"], ["Date", EUR, DKK], *ACROSS], "only asks (Ask)"),
+        ([["Field: PX_BID"], ["Start"], ["Date", EUR, DKK], *ACROSS], "only bids (PX_BID)"),
         ([["Date", EUR, ""], *ACROSS], "neither is labelled PX_LAST"),
         ([["ticker", "date", "value", "Value"], [EUR, DAYS[0], 1, 2]], "the same role"),
         ([["ticker", "date", "value"], [EUR, DAYS[0], "2,5"]], "the row has 4 cells"),

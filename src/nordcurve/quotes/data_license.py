@@ -12,7 +12,7 @@ import numpy as np
 
 from nordcurve.errors import InputError
 from nordcurve.quotes import vocabulary as words
-from nordcurve.quotes.layout import Context, no_last_price
+from nordcurve.quotes.layout import Context, no_rate
 from nordcurve.reading.grid import Grid, grid_from_rows
 from nordcurve.reading.headings import shown
 from nordcurve.reading.options import DateOrder, ReadOptions
@@ -21,10 +21,9 @@ from nordcurve.reading.text import lines_of
 
 _FETCH_AGAIN = "Download the reply again."
 _MARKS = {f"{end}-OF-{part}" for end in ("START", "END") for part in ("FILE", "FIELDS", "DATA")}
-_TIME_OR_DATE = ("lastupdate", "lastupdatetime")
 
-# Line number, ticker, date, value and return code. The date is None if the reply gives none.
-Record = tuple[int, str, str | None, str, str]
+# Line number, ticker, date, field, value and return code. The date is None if none is given.
+Record = tuple[int, str, str | None, str, str, str]
 
 
 @dataclass
@@ -56,8 +55,8 @@ def read_data_license(source: Source, encoding: str, context: Context) -> tuple[
     numbers = array("q", [0])
 
     def table() -> Iterator[tuple[str, ...]]:
-        yield "ticker", "date", "px_last", "rc"
-        for number, ticker, date, value, code in _records(reply, context):
+        yield "ticker", "date", "field", "value", "rc"
+        for number, ticker, date, name, value, code in _records(reply, context):
             if date is None and context.default_date:
                 date = context.default_date.isoformat()
             if date is None and code == "0" and context.tickers.resolve(ticker):
@@ -67,7 +66,7 @@ def read_data_license(source: Source, encoding: str, context: Context) -> tuple[
                     "Give --date, or request the field LAST_UPDATE_DT.",
                 )
             numbers.append(number)
-            yield ticker, date or "", value, code
+            yield ticker, date or "", name, value, code
 
     grid = grid_from_rows(source.name, table(), first_row=0)
     if grid.height < 2:
@@ -139,17 +138,18 @@ def _horizontal(reply: _Reply, context: Context) -> Iterator[Record]:
     is_history = reply.settings.get("PROGRAMNAME", "").lower() == "gethistory"
     fields = ["DATE"] * is_history + reply.fields
     keys = list(map(words.key, fields))
+    usable: dict[str, list[int]] = {}
     for number, (ticker, *cells) in reply.rows():
         if ticker.upper() == "SECURITIES":
             fields = cells[2:]
-            keys = list(map(words.key, fields))
+            keys, usable = list(map(words.key, fields)), {}
             continue
         if len(cells) < 2 or not cells[0].removeprefix("-").isdigit():
             cause = "the row does not start with a ticker, a return code and a count"
             raise InputError(reply.place(number), cause, _FETCH_AGAIN)
         code, values = cells[0], cells[2:]
-        if code != "0" or not context.tickers.resolve(ticker):
-            yield number, ticker, None, "", code
+        if (meaning := context.tickers.resolve(ticker)) is None or code != "0":
+            yield number, ticker, None, (meaning and meaning.field) or "PX_LAST", "", code
             continue
         if not fields:
             cause = "the reply does not name its fields"
@@ -157,19 +157,26 @@ def _horizontal(reply: _Reply, context: Context) -> Iterator[Record]:
         if len(values) != len(fields):
             cause = f"the row has {len(values)} values for {len(fields)} fields"
             raise InputError(reply.place(number), cause, _FETCH_AGAIN)
-        row = dict(zip(keys, values, strict=True))
-        price = next((row[key] for key in words.LAST_PRICE if key in row), None)
-        if price is None:
-            raise no_last_price(reply.place(number), ticker, fields)
-        yield number, ticker, _date_of(row), price, code
+        if ticker not in usable:
+            usable[ticker] = [i for i, name in enumerate(fields) if _holds(context, ticker, name)]
+        if not usable[ticker]:
+            raise no_rate(reply.place(number), ticker, meaning, fields)
+        date = _date_of(dict(zip(keys, values, strict=True)))
+        for index in usable[ticker]:
+            yield number, ticker, date, fields[index], values[index], code
+
+
+def _holds(context: Context, ticker: str, name: str) -> bool:
+    """In a reply every column is a named field, so that none is a plain value."""
+    series = context.series(ticker, name)
+    return bool(series and series.field)
 
 
 def _date_of(row: dict[str, str]) -> str | None:
     for key in ("date", *words.UPDATE_DATE):
         if key in row:
             return row[key]
-    # The time of the last update gives way to its date once the quote is from an earlier day.
-    stamps = (row.get(key, "") for key in _TIME_OR_DATE)
+    stamps = (row.get(key, "") for key in words.UPDATE_TIME)
     return next((stamp for stamp in stamps if stamp[:1].isdigit() and ":" not in stamp), None)
 
 
@@ -186,13 +193,15 @@ def _vertical(reply: _Reply, context: Context) -> Iterator[Record]:
             block, opened = [], cells[1:3]
         elif mark == "END SECURITY" and len(cells) >= 4 and cells[1:3] == opened:
             (ticker, name), code, opened = opened, cells[3], []
-            if words.key(name) in words.LAST_PRICE:
+            if _holds(context, ticker, name) or not context.tickers.resolve(ticker):
                 priced.add(ticker)
-                yield from block if code == "0" and block else [(number, ticker, "", "", code)]
+                yield from (
+                    block if code == "0" and block else [(number, ticker, "", name, "", code)]
+                )
             else:
                 others.setdefault(ticker, (number, []))[1].append(name)
         elif opened and len(cells) == 3 and cells[0] == opened[0]:
-            block.append((number, cells[0], cells[1], cells[2], "0"))
+            block.append((number, cells[0], cells[1], opened[1], cells[2], "0"))
         else:
             cause = "the row does not fit its START SECURITY block"
             raise InputError(reply.place(number), cause, _FETCH_AGAIN)
@@ -200,7 +209,5 @@ def _vertical(reply: _Reply, context: Context) -> Iterator[Record]:
         cause = "the reply is cut short: a block has no END SECURITY"
         raise InputError(reply.place(number), cause, _FETCH_AGAIN)
     for ticker, (number, names) in others.items():
-        if ticker not in priced:
-            if context.tickers.resolve(ticker):
-                raise no_last_price(reply.place(number), ticker, names)
-            yield number, ticker, "", "", "0"
+        if ticker not in priced and (meaning := context.tickers.resolve(ticker)):
+            raise no_rate(reply.place(number), ticker, meaning, names)

@@ -8,11 +8,12 @@ from nordcurve.errors import InputError
 from nordcurve.quotes import vocabulary as words
 from nordcurve.quotes.tickers import TickerTable
 from nordcurve.reading.grid import HEADER_SEARCH_ROWS, Grid
-from nordcurve.reading.headings import shown
+from nordcurve.reading.headings import listed, shown
 
 _UNLOADED = {
     r"(?i)^#(NAME|NAVN|NAMN)\?": "it was saved without the vendor's add-in",
     r"(?i)^#(N/A|I/T) Requesting": "it was saved before its data had loaded",
+    r"(?i)^#(N/A|I/T) Not (Signed|Logged) In": "it was saved while not signed in to the vendor",
 }
 _EXTEND = (
     "Export the instruments that the curves need, or map yours under [tickers] in nordcurve.toml."
@@ -33,7 +34,7 @@ def unloaded(grid: Grid) -> InputError | None:
             return InputError(
                 grid.place(row, column),
                 f"{cause}: its cells hold {shown(grid.text(grid.codes[row, column]))}",
-                "Open it where the add-in runs, let it load, and save it again.",
+                "Open it where the add-in runs and is signed in, let it load, and save it again.",
             )
     return None
 
@@ -49,10 +50,13 @@ def misplaced_ticker(grid: Grid, tickers: TickerTable) -> InputError | None:
     for row in range(min(grid.height, HEADER_SEARCH_ROWS)):
         for column, text in enumerate(grid.row(row)):
             if not text[:1].isdigit() and tickers.resolve(text):
+                above = [c for c in grid.row(row - 1) if c] if row else []
+                under = f" under {listed(list(map(shown, above)))}" if len(above) > 1 else ""
                 return InputError(
                     grid.place(row, column),
-                    f"{text} is a known ticker, but no values were found for it",
-                    "Head the columns ticker, date, value; or put dates down and tickers across.",
+                    f"{text} is a known ticker, but no values were found for it{under}",
+                    "Give its last price or its mid, in columns headed ticker, date and that field;"
+                    " or with dates down and tickers across.",
                 )
     return None
 

@@ -1,16 +1,17 @@
 """From a shape's cells to dated values, gaps and refusals."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from nordcurve.errors import InputError
+from nordcurve.quotes.fields import field_in_name
 from nordcurve.quotes.instruments import unit_of
-from nordcurve.quotes.layout import Cells, Context
-from nordcurve.quotes.tickers import Meaning
+from nordcurve.quotes.layout import Cells, Context, SeriesError
 from nordcurve.quotes.units import UNITS_IN_PERCENT, to_own_unit
-from nordcurve.reading.dates import read_dates, why_not_a_date
+from nordcurve.reading.dates import DATE_LIKE, EXCEL_DAY, read_dates, why_not_a_date
 from nordcurve.reading.grid import BLANK, distinct
 from nordcurve.reading.headings import shown
 from nordcurve.reading.numbers import read_numbers
@@ -23,44 +24,42 @@ class Interpreted:
     quotes: pd.DataFrame
     gaps: pd.DataFrame
     refusals: list[InputError]
+    notices: list[str]
 
 
 def interpret(cells: Cells, context: Context) -> Interpreted:
     grid, codes = cells.grid, cells.value_codes
-    meanings = [context.tickers.resolve(ticker) for ticker in cells.series_tickers]
+    notices: list[str] = []
     failed = np.zeros(len(codes), bool)
     if cells.return_codes is not None:
         failed = ~grid.matching(r"^0*(\.0*)?$")[cells.return_codes]
     missing = grid.missing[codes] | failed
-    dates = _dates(cells, context, has_values=not missing.all())
-    values, in_percent = _values(cells, meanings, context)
+    dates = _dates(cells, context, ~missing, notices)
+    values, in_percent = _values(cells, context)
 
     undated = np.isnat(dates) & ~missing
-    refusals = [_undated(cells, first, count) for first, count in _firsts(cells, undated)]
+    refusals: list[InputError] = [_undated(cells, *first) for first in _firsts(cells, undated)]
     kept = ~np.isin(cells.series, cells.series[undated])
     unreadable = kept & ~missing & np.isnan(values)
     for first, count in _firsts(cells, unreadable):
-        meaning = meanings[cells.series[first]]
-        unit = meaning.quoted_unit if meaning else ""
-        refusals.append(_unreadable(cells, first, count, unit, bool(in_percent[first]), context))
+        refusals.append(_unreadable(cells, first, count, bool(in_percent[first]), context))
 
-    def table(chosen: np.ndarray, **columns: object) -> pd.DataFrame:
-        def by_series(texts: list[str]) -> pd.Categorical:
-            return pd.Categorical(texts).take(cells.series[chosen])
+    every = cells.all_series
 
-        instruments = [meaning.instrument if meaning else "" for meaning in meanings]
-        return pd.DataFrame(
-            {
-                "reference_date": dates[chosen].astype("datetime64[ns]"),
-                "instrument": by_series(instruments),
-                "unit": by_series([name and unit_of(name) for name in instruments]),
-                "ticker": by_series(cells.series_tickers),
-                "file": by_series([grid.file] * len(meanings)),
-                "row": grid.row_numbers[cells.rows[chosen]],
-                **columns,
-            },
-            copy=False,
-        )
+    def table(chosen: np.ndarray, **columns: Any) -> pd.DataFrame:
+        """A list has a text for each series."""
+        own = cells.series[chosen]
+        columns = {
+            "reference_date": dates[chosen].astype("datetime64[ns]"),
+            "instrument": [series.meaning.instrument for series in every],
+            "ticker": [series.ticker for series in every],
+            "file": [grid.file] * len(every),
+            "sheet": [grid.sheet] * len(every),
+            "row": grid.row_numbers[cells.rows[chosen]],
+            **columns,
+        }
+        texts = {n: pd.Categorical(c).take(own) for n, c in columns.items() if isinstance(c, list)}
+        return pd.DataFrame({**columns, **texts}, copy=False)
 
     good = kept & ~missing & ~unreadable
     marker_codes = codes
@@ -74,43 +73,55 @@ def interpret(cells: Cells, context: Context) -> Interpreted:
     if cells.return_codes is not None:
         returned = grid.strings(cells.return_codes[gap & failed])
         markers[failed[gap]] = [f"return code {code}" for code in returned]
-    return Interpreted(
-        table(good, value=values[good]), table(gap, marker=pd.Categorical(markers)), refusals
+    of_sheet = {field_in_name(grid.sheet), grid.sheet} - {""}
+    quotes = table(
+        good,
+        value=values[good],
+        unit=[unit_of(series.meaning.instrument) for series in every],
+        field=[series.field for series in every],
+        bid=(unknown := np.broadcast_to(np.nan, int(good.sum()))),
+        ask=unknown,
+        standing=np.array([series.standing for series in every], np.int8)[cells.series[good]],
+        by_sheet=np.array([s.field in of_sheet for s in every])[cells.series[good]],
+        older_index=[series.meaning.older_index for series in every],
     )
+    return Interpreted(quotes, table(gap, marker=pd.Categorical(markers)), refusals, notices)
 
 
-def _dates(cells: Cells, context: Context, has_values: bool) -> np.ndarray:
-    grid = cells.grid
-    if cells.date_codes is not None:
-        codes, count = cells.date_codes, len(cells.rows)
-        if count and cells.skipped_date_codes is not None:
+def _dates(cells: Cells, context: Context, valued: np.ndarray, notices: list[str]) -> np.ndarray:
+    grid, count, given = cells.grid, len(cells.rows), context.default_date
+    dates = np.full(count, np.datetime64("NaT", "D"))
+    undated = np.ones(count, bool)
+    if (codes := cells.date_codes) is not None:
+        # In a column of updates, whatever is no date is a time of day.
+        undated = ~grid.matching(f"{DATE_LIKE}|{EXCEL_DAY}")[codes] if cells.updates else ~undated
+        if cells.skipped_date_codes is not None:
             codes = np.concatenate([codes, cells.skipped_date_codes])
 
         def place(index: int) -> str:
             return grid.place(int(cells.rows[index]) if index < count else None)
 
-        return read_dates(grid, codes, context.options.date_order, place)[:count]
-    if context.default_date is None and has_values:
-        raise InputError(
-            grid.place(), "the quotes have no date", "Give --date, or add a date column."
-        )
-    return np.full(len(cells.rows), np.datetime64(context.default_date or "NaT", "D"))
+        if not undated.all():
+            order = context.options.date_order
+            dates = read_dates(grid, codes, order, place, notices, given)[:count]
+    if given is None and (undated & valued).any():
+        where = grid.place(int(cells.rows[(undated & valued).argmax()]))
+        raise InputError(where, "the quotes have no date", "Give --date, or add a date column.")
+    dates[undated] = np.datetime64(given or "NaT", "D")
+    return dates
 
 
-def _values(
-    cells: Cells, meanings: list[Meaning | None], context: Context
-) -> tuple[np.ndarray, np.ndarray]:
+def _values(cells: Cells, context: Context) -> tuple[np.ndarray, np.ndarray]:
     """Each value in its instrument's unit or NaN, and whether it was written in percent."""
     readings = read_numbers(cells.grid, cells.value_codes, thousands=False)
     values = readings.values(context.options.decimal).copy()
     order = np.argsort(cells.series, kind="stable")
-    bounds = np.searchsorted(cells.series[order], np.arange(len(meanings) + 1))
-    for index, meaning in enumerate(meanings):
-        if meaning is not None:
-            own = order[bounds[index] : bounds[index + 1]]
-            values[own] = to_own_unit(values[own], meaning.quoted_unit, meaning.instrument)
-            if meaning.quoted_unit not in UNITS_IN_PERCENT:
-                values[own[readings.in_percent[own]]] = np.nan
+    bounds = np.searchsorted(cells.series[order], np.arange(len(cells.all_series) + 1))
+    for index, series in enumerate(cells.all_series):
+        own, meaning = order[bounds[index] : bounds[index + 1]], series.meaning
+        values[own] = to_own_unit(values[own], meaning.quoted_unit, meaning.instrument)
+        if meaning.quoted_unit not in UNITS_IN_PERCENT:
+            values[own[readings.in_percent[own]]] = np.nan
     return values, readings.in_percent
 
 
@@ -124,7 +135,7 @@ def _firsts(cells: Cells, faulty: np.ndarray) -> list[tuple[int, int]]:
 def _describe(cells: Cells, index: int) -> tuple[str, str, str]:
     row, column = int(cells.rows[index]), int(cells.columns[index])
     text = cells.grid.text(cells.grid.codes[row, column])
-    return cells.grid.place(row, column), cells.series_tickers[cells.series[index]], shown(text)
+    return cells.grid.place(row, column), cells.all_series[cells.series[index]].ticker, shown(text)
 
 
 def _undated(cells: Cells, index: int, count: int) -> InputError:
@@ -136,20 +147,21 @@ def _undated(cells: Cells, index: int, count: int) -> InputError:
         remedy = "Export it again with a date beside every value."
     else:
         cause, remedy = why_not_a_date(cells.grid.text(code))
-    return InputError(
-        place, f"{ticker} is not read: it has {values} without a date ({cause})", remedy
-    )
+    cause = f"{ticker} is not read: it has {values} without a date ({cause})"
+    return SeriesError(place, cause, remedy).of(cells.all_series[cells.series[index]])
 
 
 def _unreadable(
-    cells: Cells, index: int, count: int, unit: str, in_percent: bool, context: Context
+    cells: Cells, index: int, count: int, in_percent: bool, context: Context
 ) -> InputError:
     place, ticker, text = _describe(cells, index)
-    mark = context.options.decimal
+    series = cells.all_series[cells.series[index]]
+    mark, unit = context.options.decimal, series.meaning.quoted_unit
     cause = f"{ticker} has {text}, which is not a number"
     cause += f" with a decimal {mark}" if mark else ""
     remedy = "Correct the cell, or leave it empty."
     if unit not in UNITS_IN_PERCENT and (in_percent or unit == "discount_factor"):
         cause = f"{ticker} has {text}, which does not fit its unit, {unit}"
         remedy = "Correct the cell, or give the ticker's unit under [tickers] in nordcurve.toml."
-    return InputError(place, cause + (f" ({count} such cells)" if count > 1 else ""), remedy)
+    cause += f" ({count} such cells)" if count > 1 else ""
+    return SeriesError(place, cause, remedy).of(series)

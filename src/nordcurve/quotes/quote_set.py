@@ -1,18 +1,26 @@
 """The quotes of several files as one table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
 from nordcurve.errors import InputError
+from nordcurve.reading.headings import shown
 
-_PLACE = {"ticker": "str", "file": "str", "row": "int64"}
+_PLACE = {"ticker": "str", "file": "str", "sheet": "str", "row": "int64"}
 _KEY = {"reference_date": "datetime64[ns]", "instrument": "str"}
-QUOTE_COLUMNS = {**_KEY, "value": "float64", "unit": "str", **_PLACE}
+_FIELD = {"field": "str", "bid": "float64", "ask": "float64"}
+QUOTE_COLUMNS = {**_KEY, "value": "float64", "unit": "str", **_PLACE, **_FIELD}
 GAP_COLUMNS = {**_KEY, "marker": "str", **_PLACE}
+# For a conflict. Removing either of a bid and an ask would leave the other to pass for the rate.
+TWO_VALUES_REMEDY = (
+    "If they are a bid and an ask, label them so. If they are two sources, set `prefer` under"
+    " [input]. Otherwise keep the one that is the last price or the mid."
+)
 
 # Excel shows 15 digits of the 17 that it keeps, so two exports of one quote can differ beyond.
 _EQUAL_WITHIN = 1e-11
@@ -22,8 +30,9 @@ _EQUAL_WITHIN = 1e-11
 class QuoteSet:
     """What was read, what was missing and what was refused.
 
-    `frame` keeps both of two values that conflict. `gaps` has the missing values of known
-    tickers, except where another file or ticker supplies the value.
+    `frame` keeps both of two values that conflict. Its `field` is the one used, empty if the
+    file names none; `bid` and `ask` are NaN unless the file has them. `gaps` has the missing
+    values of known tickers, except where another file or ticker supplies the value.
     """
 
     frame: pd.DataFrame
@@ -35,6 +44,25 @@ class QuoteSet:
     prefer: Sequence[str]
 
 
+def place_of(quote: Any) -> str:
+    """Where a row of quotes or gaps stands in its file."""
+    sheet = f", sheet {shown(quote.sheet)}" if quote.sheet else ""
+    return f"{quote.file}{sheet}, row {quote.row}"
+
+
+def joined(parts: Sequence[pd.DataFrame], names: Iterable[str] = ()) -> pd.DataFrame:
+    """Texts stay categorical, a byte or two a row, until the rows are chosen and sorted."""
+    return pd.DataFrame(
+        {
+            name: union_categoricals([part[name] for part in parts], sort_categories=True)
+            if parts[0][name].dtype == "category"
+            else np.concatenate([part[name] for part in parts])
+            for name in names or parts[0]
+        },
+        copy=False,
+    )
+
+
 def merge_quotes(parts: Sequence[pd.DataFrame], prefer: Sequence[str]) -> pd.DataFrame:
     """Sorted, with equal repeats merged and only the most preferred source of each quote."""
     frame = _joined(parts, QUOTE_COLUMNS)
@@ -44,7 +72,7 @@ def merge_quotes(parts: Sequence[pd.DataFrame], prefer: Sequence[str]) -> pd.Dat
     order = np.argsort(keys, kind="stable")
     if (np.diff(keys[order]) == 0).any():
         ticker_of, tickers = pd.factorize(frame["ticker"])
-        ranks = np.array([_rank(ticker, prefer) for ticker in tickers])[ticker_of]
+        ranks = np.array([preference(ticker, prefer) for ticker in tickers])[ticker_of]
         order = _without_repeats(keys, ranks, frame["value"].to_numpy())
     return _as_text(frame.take(order))
 
@@ -58,19 +86,10 @@ def merge_gaps(parts: Sequence[pd.DataFrame], quotes: pd.DataFrame) -> pd.DataFr
 
 
 def _joined(parts: Sequence[pd.DataFrame], columns: dict[str, str]) -> pd.DataFrame:
-    """Texts stay categorical, a byte or two a row, until the rows are chosen and sorted."""
-    if not parts:
-        kinds = {name: "category" if kind == "str" else kind for name, kind in columns.items()}
-        return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in kinds.items()})
-    return pd.DataFrame(
-        {
-            name: union_categoricals([part[name] for part in parts], sort_categories=True)
-            if kind == "str"
-            else np.concatenate([part[name] for part in parts])
-            for name, kind in columns.items()
-        },
-        copy=False,
-    )
+    if parts:
+        return joined(parts, columns)
+    kinds = {name: "category" if kind == "str" else kind for name, kind in columns.items()}
+    return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in kinds.items()})
 
 
 def _as_text(frame: pd.DataFrame) -> pd.DataFrame:
@@ -81,7 +100,7 @@ def _as_text(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(**texts).reset_index(drop=True)
 
 
-def _rank(ticker: str, prefer: Sequence[str]) -> int:
+def preference(ticker: str, prefer: Sequence[str]) -> int:
     """The first preference that the ticker contains; those with none come last."""
     written = " ".join(ticker.upper().split())
     fragments = (" ".join(fragment.upper().split()) for fragment in prefer)

@@ -3,20 +3,24 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from nordcurve.errors import InputError
 from nordcurve.quotes import diagnosis
+from nordcurve.quotes.choice import choose
 from nordcurve.quotes.data_license import is_data_license, read_data_license
+from nordcurve.quotes.fields import Standing
 from nordcurve.quotes.interpret import interpret
-from nordcurve.quotes.layout import Context
+from nordcurve.quotes.layout import Context, SeriesError
 from nordcurve.quotes.long_shape import read_long
 from nordcurve.quotes.quote_set import QuoteSet, merge_gaps, merge_quotes
 from nordcurve.quotes.tickers import TickerTable
 from nordcurve.quotes.wide_shape import read_one_series, read_wide
 from nordcurve.reading import limits
+from nordcurve.reading.dates import DATE_LIKE
 from nordcurve.reading.formats import is_text, read_grids
 from nordcurve.reading.grid import Grid
 from nordcurve.reading.options import DEFAULT_OPTIONS, ReadOptions
@@ -25,6 +29,10 @@ from nordcurve.reading.text import detect_encoding, opening
 
 # Tried in turn on each sheet. A shape returns None for a sheet that is not its own.
 SHAPES = (read_long, read_wide, read_one_series)
+_SUMMARY = (
+    r"(?i)^((grand )?totals?|totalt|sum|summa|i ?alt|average|mean|median|min|max|gennemsnit"
+    r"|genomsnitt|medel|snit):?$"
+)
 
 
 @dataclass
@@ -46,9 +54,11 @@ class _Harvest:
             self.refusals.append(InputError(refusal.place, refusal.cause, refusal.remedy))
 
     def merged(self, prefer: Sequence[str]) -> QuoteSet:
-        frame = merge_quotes(self.quotes, prefer)
-        gaps = merge_gaps(self.gaps, frame)
-        return QuoteSet(frame, gaps, self.notices, self.refusals, self.quotes, prefer)
+        choice = choose(self.quotes, prefer)
+        frame = merge_quotes(choice.parts, prefer)
+        gaps = merge_gaps(self.gaps + choice.gaps, frame)
+        notices = list(dict.fromkeys(self.notices + choice.notices))
+        return QuoteSet(frame, gaps, notices, self.refusals + choice.refusals, choice.parts, prefer)
 
 
 def read_quotes(
@@ -105,43 +115,86 @@ def _grids(source: Source, context: Context) -> tuple[list[Grid], Context]:
 
 def _read_file(source: Source, context: Context, harvest: _Harvest) -> None:
     grids, context = _grids(source, context)
-    file = _Harvest()
-    barren = []
-    for grid in grids:
-        before = len(file.quotes), len(file.refusals)
-        with file.refusing(grid.place()):
-            _read_grid(grid, context, file)
-        if before == (len(file.quotes), len(file.refusals)):
-            barren.append(grid)
-
-    misplaced = list(filter(None, (diagnosis.misplaced_ticker(g, context.tickers) for g in barren)))
-    if file.quotes or file.refusals:
-        harvest.notices += [f"Skipped {skipped}" for skipped in misplaced]
-        harvest.unknown_tickers += file.unknown_tickers
-    else:
-        causes = [*filter(None, map(diagnosis.unloaded, grids)), *misplaced]
-        file.refusals.append(
-            causes[0]
-            if causes
-            else diagnosis.no_known_ticker(source.name, grids, file.unknown_tickers)
+    sheets = [_Harvest() for _ in grids]
+    for grid, sheet in zip(grids, sheets, strict=True):
+        with sheet.refusing(grid.place()):
+            _read_grid(_without_summaries(grid, sheet.notices), context, sheet)
+    quotes = [part for sheet in sheets for part in sheet.quotes]
+    unknown = [ticker for sheet in sheets for ticker in sheet.unknown_tickers]
+    barren = [
+        g for g, sheet in zip(grids, sheets, strict=True) if not sheet.quotes + sheet.refusals
+    ]
+    causes = [*filter(None, map(diagnosis.unloaded, barren))]
+    causes += filter(None, (diagnosis.misplaced_ticker(grid, context.tickers) for grid in barren))
+    if len(barren) == len(grids):
+        harvest.refusals.append(
+            causes[0] if causes else diagnosis.no_known_ticker(source.name, grids, unknown)
         )
-    harvest.quotes += file.quotes
-    harvest.gaps += file.gaps
-    harvest.refusals += file.refusals
+        return
+    best = _best_standings(quotes)
+    for sheet in sheets:
+        if quotes and not sheet.quotes and sheet.refusals and all(map(_is_no_rate, sheet.refusals)):
+            # A sheet of durations, or a list of tickers, beside those that have the rates.
+            causes.append(sheet.refusals[0])
+        else:
+            harvest.refusals += [r for r in sheet.refusals if not _is_outranked(r, best)]
+        harvest.gaps += sheet.gaps
+        harvest.notices += sheet.notices
+    harvest.notices += [f"Skipped {cause.place}: {cause.cause}." for cause in causes]
+    harvest.unknown_tickers += unknown
+    harvest.quotes += quotes
 
 
-def _read_grid(grid: Grid, context: Context, file: _Harvest) -> None:
+def _best_standings(parts: list[pd.DataFrame]) -> dict[tuple[str, str], int]:
+    best: dict[tuple[str, str], int] = {}
+    for part in parts:
+        own = part.groupby(["ticker", "instrument"], observed=True)["standing"].min()
+        best |= {key: min(standing, best.get(key, standing)) for key, standing in own.items()}
+    return best
+
+
+def _is_no_rate(refusal: InputError) -> bool:
+    return isinstance(refusal, SeriesError) and refusal.standing == Standing.OTHER
+
+
+def _is_outranked(refusal: InputError, best: dict[tuple[str, str], int]) -> bool:
+    """A fault among the bids is no matter where the file has last prices."""
+    if not isinstance(refusal, SeriesError):
+        return False
+    own = best.get((refusal.ticker, refusal.instrument), Standing.OTHER)
+    return own < refusal.standing and (own <= Standing.PLAIN or _is_no_rate(refusal))
+
+
+def _without_summaries(grid: Grid, notices: list[str]) -> Grid:
+    """A row that starts with `Total` or `Average`, and has nothing else but numbers."""
+    is_summary = grid.matching_words(_SUMMARY)
+    if not is_summary.any():
+        return grid
+    rows = np.flatnonzero(is_summary[grid.codes].any(axis=1))
+    codes = grid.codes[rows]
+    numbers = (grid.matching(r"^[-+(\x{2212}]?[.,]?\d[\d., %)eE-]*$") & ~grid.matching(DATE_LIKE))[
+        codes
+    ]
+    rows = rows[
+        (is_summary[codes] | numbers | grid.missing[codes]).all(axis=1) & numbers.any(axis=1)
+    ]
+    if len(rows):
+        more = f", and so are {len(rows) - 1} more" * (len(rows) > 1)
+        notices.append(f"{grid.place(int(rows[0]))}: a row that sums up others is left out{more}.")
+    kept = ("codes", "row_numbers", "row_lengths")
+    return replace(grid, **{name: np.delete(getattr(grid, name), rows, axis=0) for name in kept})
+
+
+def _read_grid(grid: Grid, context: Context, sheet: _Harvest) -> None:
     layout = next(filter(None, (shape(grid, context) for shape in SHAPES)), None)
     if layout is None:
         return
-    file.unknown_tickers += layout.unknown_tickers
+    sheet.unknown_tickers += layout.unknown_tickers
     results = [interpret(cells, context) for cells in layout.cells]
-    quotes = [result.quotes for result in results if len(result.quotes)]
-    gaps = [result.gaps for result in results if len(result.gaps)]
-    refusals = [*layout.refusals, *(refusal for result in results for refusal in result.refusals)]
-    if results and not quotes and not refusals:
-        markers = list(dict.fromkeys(marker for part in gaps for marker in part["marker"]))
-        refusals.append(diagnosis.unloaded(grid) or diagnosis.all_missing(grid, markers))
-    file.quotes += quotes
-    file.gaps += gaps
-    file.refusals += refusals
+    sheet.quotes += [result.quotes for result in results if len(result.quotes)]
+    sheet.gaps += [result.gaps for result in results if len(result.gaps)]
+    sheet.notices += [notice for result in results for notice in result.notices]
+    sheet.refusals += [*layout.refusals, *(r for result in results for r in result.refusals)]
+    if results and not sheet.quotes and not sheet.refusals:
+        markers = list(dict.fromkeys(marker for part in sheet.gaps for marker in part["marker"]))
+        sheet.refusals.append(diagnosis.unloaded(grid) or diagnosis.all_missing(grid, markers))

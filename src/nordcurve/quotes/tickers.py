@@ -5,12 +5,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fnmatch import fnmatch
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
+from itertools import chain
 
 from nordcurve.errors import InputError
 from nordcurve.quotes.instruments import canonical_instrument, canonical_tenor, unit_of
 from nordcurve.quotes.units import UNIT_NAMES, conversions
+from nordcurve.reading.headings import heading_key
 
 SECTORS = "CURNCY|CURRENCY|INDEX|COMDTY|GOVT|CORP|EQUITY|MTGE"
 
@@ -99,6 +101,15 @@ class TickerTable:
         if ticker not in self._resolved:
             self._resolved[ticker] = self._look_up(ticker) if 0 < len(ticker) <= 100 else ()
         return self._resolved[ticker]
+
+    def is_own_field(self, label: str) -> bool:
+        """Whether some ticker has a field of this name for its own."""
+        return heading_key(label[:100]) in self._own_fields
+
+    @cached_property
+    def _own_fields(self) -> set[str]:
+        rules = chain(self._rules, *_built_in_rules().values())
+        return {heading_key(field) for field in {rule.meaning.field for rule in rules} if field}
 
     def _look_up(self, ticker: str) -> tuple[Meaning, ...]:
         written = _normalise(ticker)

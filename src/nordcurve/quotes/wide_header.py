@@ -37,7 +37,11 @@ class Scan:
         return ~(self.is_date | self.is_number | self.grid.missing)
 
     def is_known(self, heading: str) -> bool:
-        return self.context.tickers.resolve(words.split_field(heading)[0]) is not None
+        resolve = self.context.tickers.resolve
+        return bool(resolve(heading) or resolve(words.split_field(heading)[0]))
+
+    def is_ticker(self, heading: str) -> bool:
+        return self.is_known(heading) or looks_like_ticker(words.split_field(heading)[0])
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,7 @@ def _candidate_rows(scan: Scan) -> list[int]:
     worded = scan.is_word[grid.codes].any(axis=1)
     dated = scan.is_date[grid.codes].any(axis=1)
     numbered = scan.is_number[grid.codes].any(axis=1)
-    rows = np.flatnonzero((worded & ~numbered) | (first_rows & ~dated))
+    rows = np.flatnonzero((worded & ~numbered) | (first_rows & (worded | ~dated)))
     return [int(row) for row in rows[: 20 * HEADER_SEARCH_ROWS]]
 
 
@@ -100,7 +104,8 @@ def _rank(scan: Scan, row: int, bare: bool) -> int:
     worded = scan.grid.strings(codes[scan.is_word[codes]])
     tenors = [text for text in worded if text[0].isdigit() and not looks_like_ticker(text)]
     numbers = scan.grid.strings(codes[scan.is_number[codes]])
-    if not all(number.isdigit() or scan.is_known(number) for number in numbers):
+    has_values = not all(number.isdigit() or scan.is_known(number) for number in numbers)
+    if (has_values or (numbers and scan.is_date[codes].any())) and not _heads_values(scan, row):
         return 0
     if any(scan.is_known(text) for text in set(worded) - set(tenors)):
         return 3
@@ -111,12 +116,28 @@ def _rank(scan: Scan, row: int, bare: bool) -> int:
     return 0
 
 
+def _heads_values(scan: Scan, row: int) -> bool:
+    """Whether a ticker has values beneath it, so that numbers beside it are only strays."""
+    grid = scan.grid
+    for column in np.flatnonzero(scan.is_word[grid.codes[row]]):
+        if scan.is_ticker(grid.text(grid.codes[row, column])):
+            for code in grid.codes[row + 1 : row + HEADER_SEARCH_ROWS, column]:
+                if scan.is_number[code] or scan.is_date[code]:
+                    return True
+                if scan.is_ticker(grid.text(code)):
+                    break
+    return False
+
+
 def _first_value_row(scan: Scan, header: int, end: int) -> int:
     """The first row with a date, or with a number that is not its column's tenor."""
     grid = scan.grid
     headings = grid.row(header)
+    tickers = [column for column, heading in enumerate(headings) if scan.is_ticker(heading)]
     for row in range(header + 1, end):
         codes = grid.codes[row]
+        if tickers and _is_label_row(scan, codes, tickers):
+            continue
         if not (scan.is_date[codes] | scan.is_number[codes]).any():
             continue
         if words.key(grid.text(codes[codes != BLANK][0])) in _RANGE_LABELS:
@@ -127,6 +148,15 @@ def _first_value_row(scan: Scan, header: int, end: int) -> int:
         if not all(_is_tenor_of(scan, grid.text(codes[c]), headings[c]) for c in numbers):
             return row
     return end
+
+
+def _is_label_row(scan: Scan, codes: np.ndarray, tickers: list[int]) -> bool:
+    """Whether the row's numbers and dates only stray beside the table."""
+    is_value = scan.is_number[codes] | scan.is_date[codes]
+    if is_value[tickers].any() or scan.is_date[codes[: tickers[-1]]].any():
+        return False
+    # Paired values stand to the right of their ticker.
+    return bool(scan.is_word[codes[tickers]].any() or not is_value[: tickers[-1] + 2].any())
 
 
 def _is_tenor_of(scan: Scan, number: str, heading: str) -> bool:

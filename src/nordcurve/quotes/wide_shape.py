@@ -5,14 +5,17 @@ import re
 import numpy as np
 
 from nordcurve.errors import InputError
+from nordcurve.quotes import fields
 from nordcurve.quotes import vocabulary as words
-from nordcurve.quotes.layout import Cells, Context, Layout, no_last_price, two_units
+from nordcurve.quotes.fields import Standing
+from nordcurve.quotes.layout import Cells, Context, Layout, Series, SeriesError, no_rate, two_units
+from nordcurve.quotes.long_header import value_columns
 from nordcurve.quotes.tickers import looks_like_ticker
+from nordcurve.quotes.wide_fields import LABEL_ROWS, Labels
 from nordcurve.quotes.wide_header import Block, Scan, block_under, find_blocks
+from nordcurve.reading.dates import read_dates
 from nordcurve.reading.grid import BLANK, HEADER_SEARCH_ROWS, Grid
-from nordcurve.reading.headings import column_letter, shown
-
-_LABEL_ROWS = 20
+from nordcurve.reading.headings import column_letter
 
 
 def read_wide(grid: Grid, context: Context) -> Layout | None:
@@ -28,7 +31,7 @@ def read_one_series(grid: Grid, context: Context) -> Layout | None:
     for header in range(min(grid.height, HEADER_SEARCH_ROWS)):
         headings = grid.row(header)
         keys = list(map(words.key, headings))
-        if any(key in words.PRICE for key in keys) or any(map(words.is_other_field, headings)):
+        if value_columns(headings, context):
             if not any(key in words.DATE or not key for key in keys):
                 continue
             stem = re.sub(r"(\.[A-Za-z]{2,7})+$", "", grid.file.rpartition("/")[2])
@@ -53,34 +56,32 @@ def _ticker_in(name: str, context: Context) -> str | None:
 
 
 class _Table:
-    """Pairs each ticker of a block with its column of last prices and its column of dates."""
+    """Pairs each ticker of a block with its columns of values, and each of those with its dates."""
 
     def __init__(
-        self, scan: Scan, block: Block, headings: list[str], fields: list[str] | None = None
+        self, scan: Scan, block: Block, headings: list[str], own: list[str] | None = None
     ) -> None:
+        """`own` has the headings, where `headings` only has a ticker from the file's name."""
         self.scan, self.grid, self.block = scan, scan.grid, block
         self.body = self.grid.codes[block.start : block.end]
         self.tickers: list[str] = []
-        self.labels: list[list[str]] = []
-        label_rows = [
-            self.grid.row(row) for row in range(block.header + 1, block.start)[-_LABEL_ROWS:]
-        ]
-        label_rows += [fields] if fields else []
-        if block.header > block.top:
-            above = self.grid.row(block.header - 1)
-            label_rows.append([cell if words.is_field_name(cell) else "" for cell in above])
-        self.field_rows = [
-            r for r in label_rows if any(words.key(c) in words.LAST_PRICE for c in r)
-        ]
-        for column, heading in enumerate(headings):
-            ticker, label = words.split_field(heading)
+        beside = []
+        for heading in headings:
+            ticker, label = (
+                (heading, "")
+                if scan.context.tickers.resolve(heading)
+                else words.split_field(heading)
+            )
             if not scan.is_known(ticker) and (
-                words.key(heading) in ("", *words.DATE, *words.PRICE)
-                or words.is_field_name(heading)
+                words.key(heading) in ("", *words.DATE, *words.VALUE)
+                or fields.is_field_name(heading)
+                or scan.context.tickers.is_own_field(heading)
             ):
                 ticker, label = "", heading
             self.tickers.append(ticker)
-            self.labels.append([cell for cell in (label, *(r[column] for r in label_rows)) if cell])
+            beside.append(label)
+        self.fields = Labels(scan, block, self.tickers, own or beside)
+        self.labels = [self.fields.of(column) for column in range(self.grid.width)]
         self.filled = (~self.grid.missing[self.body]).sum(axis=0)
         dated = scan.is_date[self.body].sum(axis=0)
         self.date_columns = [
@@ -92,23 +93,23 @@ class _Table:
     def add_to(self, layout: Layout) -> None:
         if not len(self.body):
             return
-        series: list[tuple[str, int, int | None]] = []
+        series: list[tuple[Series, int, int | None]] = []
         for ticker, span in self._spans():
             if not self.scan.is_known(ticker):
                 if looks_like_ticker(ticker) or self.scan.is_number[self.body[:, span]].any():
                     layout.unknown_tickers.append(ticker)
                 continue
-            try:
-                for column in self._prices(ticker, span):
-                    self._check_unit(ticker, column)
-                    series.append((ticker, column, self._date_column(column)))
-            except InputError as refusal:
-                layout.refusals.append(refusal)
+            for column, found in self._series(ticker, span, layout):
+                try:
+                    self._check_unit(found, column)
+                    series.append((found, column, self._date_column(column)))
+                except SeriesError as refusal:
+                    layout.refusals.append(refusal.of(found))
         if not series:
             return
         rows = np.arange(self.block.start, self.block.end)
         self.grid.check_row_lengths(range(self.block.header, self.block.start), rows)
-        tickers, columns, dates = (list(part) for part in zip(*series, strict=True))
+        every, columns, dates = (list(part) for part in zip(*series, strict=True))
         # One row of values is a snapshot for --date, unless something else stands beside it.
         beside = any(self.filled[c] and not ticker for c, ticker in enumerate(self.tickers))
         if None in dates and (len(rows) > 1 or beside) and self.filled[columns].any():
@@ -117,7 +118,7 @@ class _Table:
         layout.cells.append(
             Cells(
                 self.grid,
-                tickers,
+                every,
                 np.repeat(np.arange(len(series), dtype=np.int32), len(rows)),
                 np.tile(rows.astype(np.int32), len(series)),
                 np.repeat(np.array(columns, np.int16), len(rows)),
@@ -132,7 +133,8 @@ class _Table:
         current: list[int] = []
         for column, ticker in enumerate(self.tickers):
             empty = not self.labels[column] and not (self.body[:, column] != BLANK).any()
-            if spans.get(ticker) and (column in self.date_columns or not self.labels[column]):
+            labelled = self.labels[column] or self.fields.above(column)
+            if spans.get(ticker) and (column in self.date_columns or not labelled):
                 repeats.append((ticker, current := []))
             elif ticker:
                 current = spans.setdefault(ticker, [])
@@ -145,23 +147,43 @@ class _Table:
     def _starts_pair(self, column: int) -> bool:
         return not self._holds_other_dates(column)
 
-    def _prices(self, ticker: str, span: list[int]) -> list[int]:
-        last = [c for c in span if any(words.key(x) in words.LAST_PRICE for x in self.labels[c])]
-        # A second last price with no ticker above it belongs to a ticker that is missing.
-        last = [column for column in last if column == last[0] or self.tickers[column]]
-        if last:
-            return last
-        place = self.grid.place(self.block.header, span[0])
-        plain = [column for column in span if not self._is_other_field(column)]
-        if not plain:
-            raise no_last_price(place, ticker, [x for c in span for x in self.labels[c]])
-        if stated := self._field_stated_above():
-            raise no_last_price(place, ticker, [stated])
-        if rivals := [column for column in plain[1:] if self.filled[column]]:
+    def _series(self, ticker: str, span: list[int], layout: Layout) -> list[tuple[int, Series]]:
+        """The columns that may hold the ticker's rate."""
+        context, place = self.scan.context, self.grid.place(self.block.header, span[0])
+        meanings = context.tickers.meanings(ticker)
+        labels = {column: self.fields.field(column, meanings) for column in span}
+        own: list[tuple[int, Series]] = []
+        unlabelled = []
+        for column in span:
+            if (series := context.series(ticker, labels[column])) is None:
+                continue
+            stated = self.tickers[column] or self.fields.states(column)
+            if not stated and own:
+                unlabelled.append(column)
+            elif self.tickers[column] or series not in (other for _, other in own):
+                own.append((column, series))
+            else:
+                # A field for the second time, with no ticker above it, is a missing ticker's.
+                break
+        named = [pair for pair in own if pair[1].standing != Standing.PLAIN]
+        if any(series.standing < Standing.PLAIN and self.fields.states(c) for c, series in named):
+            return named
+        plain = [
+            column for column, series in own if not series.field or not self.fields.states(column)
+        ]
+        if rivals := [
+            column for column in (*plain[1:], *unlabelled) if self.filled[column] and plain
+        ]:
             letters = f"{column_letter(plain[0])} and {column_letter(rivals[0])}"
             cause = f"{ticker} stands over columns {letters}, and neither is labelled PX_LAST"
-            raise InputError(place, cause, "Label the last price, or give each column a heading.")
-        return plain[:1]
+            refusal = SeriesError(
+                place, cause, "Label each with its field, or with its own ticker."
+            )
+            layout.refusals.append(refusal.of(own[0][1]))
+            return []
+        if not own:
+            layout.refusals.append(no_rate(place, ticker, meanings[0], labels.values()))
+        return [pair for pair in own if pair[0] not in plain[1:]]
 
     def _date_column(self, column: int) -> int | None:
         """The nearest column of dates on the left, or the only one; None if there is none."""
@@ -176,14 +198,21 @@ class _Table:
             date = left[-1]
             paired = len(own) > 1 or self.tickers[date]
             lost_dates = paired and self._follows_empty_column(column, date)
-            rival = date - 1 in own and (self.body[:, date] != self.body[:, date - 1]).any()
+            rival = date - 1 in own and not self._same_dates(date - 1, date)
             dates_trail = len(own) > 1 and self.filled[: own[0]].any() and self._is_last(own[-1])
             clear = not (lost_dates or rival or dates_trail)
         if not clear:
             cause = "it is unclear which column of dates belongs to these values"
             remedy = "Put one column of dates to the left of the values that it dates."
-            raise InputError(self.grid.place(self.block.header, column), cause, remedy)
+            raise SeriesError(self.grid.place(self.block.header, column), cause, remedy)
         return left[-1] if left else own[0]
+
+    def _same_dates(self, *columns: int) -> bool:
+        """The ECB's downloads have each date twice, in two spellings."""
+        order, place = self.scan.context.options.date_order, self.grid.place()
+        codes = self.body[:, columns].ravel()
+        dates = read_dates(self.grid, codes, order, lambda _: place, []).view("int64")
+        return bool((dates[::2] == dates[1::2]).all())
 
     def _follows_empty_column(self, column: int, date: int) -> bool:
         return column - 1 > date and not self.filled[column - 1] and not self.labels[column - 1]
@@ -195,27 +224,14 @@ class _Table:
         labels = [self.tickers[column], *self.labels[column]]
         return any(words.is_other_date(x) or words.key(x) in words.UPDATE_DATE for x in labels)
 
-    def _check_unit(self, ticker: str, column: int) -> None:
+    def _check_unit(self, series: Series, column: int) -> None:
         """A unit, or the instrument's own name, above the values must agree with the ticker."""
         resolve = self.scan.context.tickers.resolve
-        own = resolve(ticker)
-        for row in range(self.block.top, self.block.start)[-_LABEL_ROWS:]:
+        ticker, own = series.ticker, series.meaning
+        for row in range(self.block.top, self.block.start)[-LABEL_ROWS:]:
             label = self.grid.text(self.grid.codes[row, column])
-            if own and (unit := own.unit_contradicted_by(resolve(label) or label)):
+            if unit := own.unit_contradicted_by(resolve(label) or label):
                 raise two_units(self.grid.place(row, column), ticker, own.quoted_unit, unit)
 
     def _is_headed_as_date(self, column: int) -> bool:
         return any(words.key(label) in words.DATE for label in self.labels[column])
-
-    def _is_other_field(self, column: int) -> bool:
-        if any(map(words.is_other_field, self.labels[column])):
-            return True
-        return any(words.key(row[column]) not in ("", *words.PRICE) for row in self.field_rows)
-
-    def _field_stated_above(self) -> str | None:
-        """A field other than the last price that a title row names for the whole table."""
-        rows = range(self.block.top, self.block.header)[-_LABEL_ROWS:]
-        for cell in (cell for row in rows for cell in self.grid.row(row)):
-            if named := re.search(r"(?i)\bpx_(?!last)[a-z]+", cell):
-                return shown(named[0])
-        return None

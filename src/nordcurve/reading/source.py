@@ -15,6 +15,7 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 from nordcurve.errors import InputError
+from nordcurve.held_files import patiently
 from nordcurve.reading import limits
 
 GZIP_MAGIC = b"\x1f\x8b"
@@ -57,7 +58,7 @@ def load_source(path: str | Path) -> Source:
             cause = f"it is larger than the limit of {limits.MAX_FILE_BYTES / 1e6:g} MB"
             raise InputError(str(path), cause, limits.SPLIT_IT)
         with limits.within_memory(str(path)):
-            return Source(path.name.encode(errors="replace").decode(), path.read_bytes())
+            return Source(path.name.encode(errors="replace").decode(), patiently(path.read_bytes))
     except FileNotFoundError:
         raise InputError(str(path), "there is no such file", "Check the path.") from None
     except OSError as error:
