@@ -1,7 +1,7 @@
 """EIOPA's monthly release: its four workbooks, its date, and finding cells by their labels."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -9,7 +9,10 @@ from functools import cached_property, lru_cache
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy as np
+
 from nordcurve.errors import InputError
+from nordcurve.maths.curve import Floats
 from nordcurve.reading import Source, is_workbook, is_zip, read_sheets, sheet_names, unpack_zip
 from nordcurve.reading.source import ZIP_MAGIC, open_zip, read_member
 from nordcurve.rules.calendars import add_banking_days, month_end
@@ -68,6 +71,14 @@ class Grid:
             raise self.fault(f"row {row + 1}, column {column + 1} has no number for {what}")
         return float(cell)
 
+    def numbers(self, rows: Sequence[int], columns: Sequence[int], what: str) -> Floats:
+        """A block of cells, each of which must hold a number."""
+        with suppress(IndexError):
+            cells = [self.rows[row][column] for row in rows for column in columns]
+            if set(map(type, cells)) == {float}:
+                return np.reshape(cells, (len(rows), len(columns)))
+        return np.array([[self.number(row, column, what) for column in columns] for row in rows])
+
     def find(self, text: str, *, column: int | None = None, start: bool = False) -> tuple[int, int]:
         """The first cell that has the label, or that starts with it."""
         wanted = label(text)
@@ -94,6 +105,7 @@ class Release:
         self.workbooks: dict[str, Source] = {}
         # What readers have made of the sheets, by their own keys.
         self.memo: dict[str, Any] = {}
+        self._names: dict[str, list[str]] = {}
         self._grids: dict[tuple[str, str], Grid] = {}
 
     def __str__(self) -> str:
@@ -105,7 +117,9 @@ class Release:
             for other in self.workbooks:
                 self.grids(other)
             raise InputError(str(self), f"its workbook {workbook} is missing", _FRESH_COPY)
-        return _sheet_names(self.workbooks[workbook])
+        if workbook not in self._names:
+            self._names[workbook] = _sheet_names(self.workbooks[workbook])
+        return self._names[workbook]
 
     def grids(self, workbook: str, *names: str) -> list[Grid]:
         listed = self.sheet_names(workbook)

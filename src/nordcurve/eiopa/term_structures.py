@@ -1,7 +1,8 @@
 """EIOPA's published curves, and the quotes behind them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from nordcurve.maths.smith_wilson import SmithWilsonCurve
 
 # The workbooks' parameters carry float noise, such as 28.999999999999996.
 _PARAMETER_DECIMALS = 9
+_PARAMETERS = "Coupon_freq", "LLP", "Convergence", "UFR", "alpha", "CRA", "VA"
 
 
 @dataclass(frozen=True)
@@ -72,22 +74,22 @@ def recovered_quotes(
     columns = {area_code(c): at for at, c in enumerate(grid.rows[top]) if c and isinstance(c, str)}
     # Areas that share a currency share its vector.
     solved = release.memo.setdefault("quotes", {})
-    quotes = {}
+    quotes, cells = {}, list(zip_longest(*grid.rows[top:]))
     for code, published in curves.items():
         if code not in columns:
             raise grid.fault(f"there is no column for {published.area}")
         at = columns[code]
-        pairs = tuple((row[at - 1], row[at]) for row in grid.rows[top + 1 :] if len(row) > at)
+        pairs = cells[at - 1][1:], cells[at][1:]
         inputs = pairs, published.frequency, published.alpha, published.ufr_pct
         if inputs not in solved:
-            solved[inputs] = _solve_back(grid, published, pairs)
+            solved[inputs] = _solve_back(grid, published, zip(*pairs, strict=True))
         tenors, rates = solved[inputs]
         quotes[code] = tenors, rates + published.deduction_bp * BP
     return quotes
 
 
 def _solve_back(
-    grid: Grid, published: PublishedCurve, pairs: Sequence[tuple[Any, Any]]
+    grid: Grid, published: PublishedCurve, pairs: Iterable[tuple[Any, Any]]
 ) -> tuple[Floats, Floats]:
     frequency = published.frequency
     times, qb = np.reshape([p for p in pairs if p[0] and all(map(is_number, p))], (-1, 2)).T
@@ -106,23 +108,20 @@ def _solve_back(
 @dataclass(frozen=True)
 class _Column:
     grid: Grid
-    labels_at: int
+    parameter_rows: dict[str, int]
     maturity_rows: list[int]
     at: int
     area: str
 
     def has(self, name: str) -> bool:
-        return is_number(self.grid.cell(self.grid.find(name, column=self.labels_at)[0], self.at))
+        return is_number(self.grid.cell(self.parameter_rows[name], self.at))
 
     def parameter(self, name: str) -> float:
-        row, _ = self.grid.find(name, column=self.labels_at)
+        row = self.parameter_rows[name]
         return round(self.grid.number(row, self.at, f"{self.area}'s {name}"), _PARAMETER_DECIMALS)
 
     def rates(self) -> Floats:
-        cells = [self.grid.rows[row][self.at] for row in self.maturity_rows]
-        if set(map(type, cells)) != {float}:
-            cells = [self.grid.number(row, self.at, self.area) for row in self.maturity_rows]
-        return np.array(cells)
+        return self.grid.numbers(self.maturity_rows, [self.at], self.area)[:, 0]
 
 
 def _columns(grid: Grid) -> dict[str, _Column]:
@@ -132,9 +131,10 @@ def _columns(grid: Grid) -> dict[str, _Column]:
     if not rows.keys() >= set(MATURITIES_YEARS.tolist()):
         raise grid.fault("the maturities do not run from 1 to 150")
     maturity_rows = [rows[years] for years in MATURITIES_YEARS.tolist()]
+    parameter_rows = {name: grid.find(name, column=labels_at)[0] for name in _PARAMETERS}
     return {
         area_code(str(grid.cell(names + 1, at))): _Column(
-            grid, labels_at, maturity_rows, at, name.strip()
+            grid, parameter_rows, maturity_rows, at, name.strip()
         )
         for at, name in enumerate(grid.rows[names])
         if at > labels_at and name and isinstance(name, str)
