@@ -58,7 +58,7 @@ def test_a_release_before_2019_has_no_portfolios_for_us(release):
         ("VA_C_Corps_Dur", 10, 2, "#REF!", "row 11, column 3 has no number"),
         ("VA_C_Govts_Dur", 14, 8, "", "the durations of DKK are missing"),
         ("LTAS_Govts", 10, 5, "", "row 11, column 6 has no number"),
-        ("DKK", 52, 33, "", "no number for DKK.NONFIN_1"),
+        ("DKK", 52, 33, "", "column 34 has no number for DKK.NONFIN"),
     ],
 )
 def test_a_damaged_cell_is_named(release, read, sheet, row, column, cell, words):

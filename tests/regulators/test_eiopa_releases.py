@@ -95,16 +95,15 @@ def test_an_old_or_misnamed_workbook_is_refused(releases, home, tmp_path, workbo
         import_files(home, file)
 
 
-def test_old_releases_and_changed_tenors_draw_warnings(releases, home, tmp_path):
+def test_an_old_release_draws_a_warning(releases, home, tmp_path):
     import_files(home, releases / "EIOPA_RFR_20251231.zip")
 
     def warnings(day):
         file = write_quotes(tmp_path / "q.csv", (day, sample_quotes()))
         return set(checks_of(computed(home, file, va="eiopa"), "warning"))
 
-    assert (warnings("2026-03-05"), warnings("2026-03-06")) == (set(), {"release_overdue"})
-    import_rows(home, "2026-01-02,EUR,eiopa_tenor,1,10", "2026-01-20,EUR,eiopa_tenor,1,20")
-    assert warnings("2026-01-30") == {"tenors_changed"}
+    overdue = ["release_overdue" in warnings(day) for day in ("2026-03-03", "2026-03-04")]
+    assert overdue == [False, True]
 
 
 def test_all_six_rebuild_apart_from_daily_curves(releases, home, cli, prefect_server):

@@ -6,8 +6,6 @@ from typing import Any
 
 from nordcurve.rules.markets import data_file, markets
 
-NORDIC = {"DKK": "DK", "EUR": "EUR", "SEK": "SE", "NOK": "NO"}
-
 _SPELLINGS = {"EU": "EUR", "GB": "UK"}
 
 

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 from nordcurve.eiopa.areas import area_code, currency_of
 from nordcurve.eiopa.release import Grid, Release, is_number, label
 from nordcurve.eiopa.va_markets import base_currency
-from nordcurve.reading import sheet_names
+from nordcurve.maths.curve import Floats
 
 LegName = Literal["gov", "corp"]
 LEGS: tuple[LegName, ...] = ("gov", "corp")
@@ -89,7 +89,7 @@ def _holdings(release: Release) -> Iterator[Holding]:
         for leg in _LEG_SHEETS.values()
         for part in ("Comp", "Dur")
     ]
-    if label(_EURO_DURATION_SHEET) in map(label, sheet_names(release.workbooks["VA_portfolios"])):
+    if label(_EURO_DURATION_SHEET) in map(label, release.sheet_names("VA_portfolios")):
         names.append(_EURO_DURATION_SHEET)
     grids = dict(zip(names, release.grids("VA_portfolios", *names), strict=True))
     euro_duration = None
@@ -135,8 +135,9 @@ def _table(grid: Grid, heading: str) -> dict[str, dict[str, float]]:
     table = {}
     for row in range(top + 1, len(grid.rows)):
         if label(key := grid.cell(row, key_at)):
+            cells = grid.rows[row]
             table[area_code(key)] = {
-                name: round(grid.number(row, at, key), _DECIMALS) if grid.cell(row, at) else 0.0
+                name: round(grid.number(row, at, key), _DECIMALS) if cells[at] else 0.0
                 for name, at in columns.items()
             }
     return table
@@ -153,7 +154,7 @@ def _corporate_class(text: str) -> str | None:
 def _spreads(
     release: Release, currencies: list[str]
 ) -> Iterator[tuple[tuple[str, str], tuple[float, ...]]]:
-    present = set(map(label, sheet_names(release.workbooks["PD_CoD"])))
+    present = set(map(label, release.sheet_names("PD_CoD")))
     # Iceland had a portfolio before it had a sheet.
     currencies = [currency for currency in currencies if label(currency) in present]
     sheets = "LTAS_Govts", "LTAS_Basic_RFR", "LTAS_Corps", "LTAS_Specifics"
@@ -172,10 +173,13 @@ def _spreads(
             for kind, title in titles.items():
                 top, at = grid.find(f"{word}. {title}", start=True)
                 rows = {grid.cell(row, at - 1): row for row in range(len(grid.rows) - 1, top, -1)}
-                for step in STEPS:
-                    name = f"{currency}.{sector}_{step}"
-                    numbers = (grid.number(rows.get(t, top), at + step, name) for t in YEARS)
-                    yield (kind, name), tuple(round(number, _DECIMALS) for number in numbers)
+                block = grid.numbers(
+                    [rows.get(t, top) for t in YEARS],
+                    [at + step for step in STEPS],
+                    f"{currency}.{sector}",
+                )
+                for step, values in zip(STEPS, _rounded(block.T), strict=True):
+                    yield (kind, f"{currency}.{sector}_{step}"), values
 
 
 def _by_maturity(grid: Grid) -> Iterator[tuple[str, tuple[float, ...]]]:
@@ -185,4 +189,8 @@ def _by_maturity(grid: Grid) -> Iterator[tuple[str, tuple[float, ...]]]:
     columns = [grid.rows[top].index(years) for years in YEARS]
     for row in range(top + 1, len(grid.rows)):
         if label(key := grid.cell(row, columns[0] - 1)):
-            yield key, tuple(round(grid.number(row, at, key), _DECIMALS) for at in columns)
+            yield key, _rounded(grid.numbers([row], columns, key))[0]
+
+
+def _rounded(block: Floats) -> list[tuple[float, ...]]:
+    return list(map(tuple, block.round(_DECIMALS).tolist()))

@@ -1,10 +1,10 @@
 """EIOPA's monthly release: its four workbooks, its date, and finding cells by their labels."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property, lru_cache
 from typing import Any
 from xml.etree import ElementTree
@@ -15,7 +15,7 @@ from nordcurve.errors import InputError
 from nordcurve.maths.curve import Floats
 from nordcurve.reading import Source, is_workbook, is_zip, read_sheets, sheet_names, unpack_zip
 from nordcurve.reading.source import ZIP_MAGIC, open_zip, read_member
-from nordcurve.rules.calendars import add_banking_days, month_end
+from nordcurve.rules.calendars import month_end
 
 FIRST_SUPPORTED = date(2015, 11, 30)
 # A workbook is told by a sheet that it has.
@@ -27,15 +27,6 @@ _WORKBOOKS = {
 }
 _LONGEST_INDEX_BYTES = 1_000_000
 _FRESH_COPY = "Download the release again from EIOPA, and give the zip as it is."
-
-
-def in_force_from(release_date: date) -> date:
-    """The fifth Danish banking day of the next month."""
-    return add_banking_days(release_date, 5)
-
-
-def next_release(release_date: date) -> date:
-    return month_end(release_date + timedelta(days=1))
 
 
 def label(cell: object) -> str:
@@ -100,9 +91,9 @@ class Grid:
 class Release:
     """Each sheet is read once, when it is first asked for."""
 
-    def __init__(self, reference_date: date) -> None:
+    def __init__(self, reference_date: date, workbooks: Mapping[str, Source] | None = None) -> None:
         self.reference_date = reference_date
-        self.workbooks: dict[str, Source] = {}
+        self.workbooks = dict(workbooks or {})
         # What readers have made of the sheets, by their own keys.
         self.memo: dict[str, Any] = {}
         self._names: dict[str, list[str]] = {}

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from nordcurve.errors import InputError
 from nordcurve.maths.alpha_search import MAX_ALPHA, find_alpha, follow_alpha
 from nordcurve.maths.curve import BLOCK_CELLS, Curve, Floats, blocks
-from nordcurve.maths.instruments import checked_quotes, swap_cash_flows
+from nordcurve.maths.instruments import checked_quotes
 from nordcurve.maths.wilson_systems import SwapSystem, ZeroSystem
 
 # Curves are fitted in batches whose rows stay in the processor's cache.
@@ -93,8 +93,11 @@ class SmithWilsonCurve(Curve):
         """Which payment times were tenors of the fit, given the par rates at all of them."""
         weights = np.exp(np.log1p(self.ufr) * self.times_years) * self.qb
         if frequency:
-            _, cash_flows = swap_cash_flows(self.times_years, par_rates, frequency)
-            weights = np.linalg.solve(cash_flows, weights).astype(float)
+            # Solve C b = weights from the longest swap down: C is triangular.
+            coupons, later = par_rates / frequency, 0.0
+            for at in reversed(range(len(weights))):
+                weights[at] = (weights[at] - later) / (1 + coupons[at])
+                later += coupons[at] * weights[at]
         return np.abs(weights) > _UNUSED_WEIGHT * max(1.0, np.abs(weights).max())
 
 
