@@ -130,7 +130,7 @@ def test_both_forms_must_agree_and_then_the_direct_one_counts():
 )
 def test_legs_of_one_basis_are_no_failed_attempt_at_the_other(quoted, meant):
     needs = curve_needs(CollateralSettings(), "DKK", quoted)
-    assert {name for name in (EUR, USD) if needs[name].from_legs} == meant
+    assert {name for name in (EUR, USD) if {*needs[name].families[1:]} <= {*quoted}} == meant
 
 
 def by_leg(quotes, name=USD, spreads=SPREADS, swap=ARTICLE_SWAP):

@@ -31,8 +31,6 @@ class CurveNeeds:
 
     families: tuple[str, ...]
     parameters: dict[str, Any]
-    # The bases that are to come from legs. Their lack of one is a fault, not a lack of interest.
-    from_legs: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -79,7 +77,10 @@ def curve_needs(
     needs, agreements, rules = {}, settings.agreements_in(currency), settings.basis_legs
     bases = {family for agreement in agreements.values() for family in bases_of(agreement)}
     sources = {family: basis.sources_of(family, quoted, rules) for family in bases}
-    attempted = {family for family in bases if basis.is_attempted(family, bases, quoted, rules)}
+    for family in bases:
+        # Its curves ask for the legs that are there, and so are refused, not passed over.
+        if basis.is_attempted(family, bases, quoted, rules):
+            sources[family] = [leg for leg in sources[family] if leg in quoted]
     for name, agreement in agreements.items():
         parameters = {
             **agreement.model_dump(mode="json", exclude=_NOT_OF_THE_CURVE, exclude_none=True),
@@ -92,7 +93,7 @@ def curve_needs(
         families = tuple(dict.fromkeys(f for family in own for f in sources.get(family, [family])))
         if families != own:
             parameters["basis_legs"] = rules.model_dump(mode="json")
-        needs[name] = CurveNeeds(families, parameters, tuple(f for f in own if f in attempted))
+        needs[name] = CurveNeeds(families, parameters)
     return needs
 
 

@@ -15,7 +15,13 @@ from nordcurve.errors import InputError
 from nordcurve.maths.curve import MATURITIES_YEARS
 from nordcurve.rules.markets import CurveKind
 from nordcurve.settings import Settings
-from nordcurve.settings.collateral import Agreement, CollateralSettings, Conventions, HullWhite
+from nordcurve.settings.collateral import (
+    Agreement,
+    BasisLegs,
+    CollateralSettings,
+    Conventions,
+    HullWhite,
+)
 
 if TYPE_CHECKING:
     from nordcurve.collateral.curves import Market
@@ -35,7 +41,9 @@ class Collateral(Method):
     def define(self, draft: Draft) -> None:
         from nordcurve.collateral.curves import curve_needs
 
-        needs = curve_needs(draft.block.settings.collateral, draft.currency).get(draft.curve)
+        quotes, settings = draft.block.quotes[draft.day], draft.block.settings.collateral
+        quoted = {*quotes.families, *quotes.misdated, *quotes.failed}
+        needs = curve_needs(settings, draft.currency, quoted).get(draft.curve)
         if needs is None:
             raise InputError(
                 "nordcurve.toml, curves",
@@ -72,13 +80,15 @@ class Collateral(Method):
 def _shared_names(spec: Spec) -> list[str]:
     """The parameters that come from the settings around an agreement."""
     own_tail = spec.parameters["kind"] != "illiquid"
-    return ["conventions", "hull_white", *([] if own_tail else ["extrapolation"])]
+    return ["conventions", "hull_white", "basis_legs", *([] if own_tail else ["extrapolation"])]
 
 
 def _market_terms(spec: Spec) -> dict[str, Any]:
     families: dict[str, Any] = {}
     for name, value in spec.quotes.items():
         families.setdefault(family_and_tenor(name)[0], {})[name] = value
+    # A curve without legs shares no market with one that has some, lest it be held against them.
+    families["basis_legs"] = None
     return families | {n: spec.parameters[n] for n in _shared_names(spec) if n in spec.parameters}
 
 
@@ -90,6 +100,7 @@ def _market(specs: Sequence[Spec]) -> "Market":
         extrapolation=terms.get("extrapolation", "flat_forward"),
         conventions={first.currency: Conventions(**terms["conventions"])},
         hull_white=HullWhite(**terms.get("hull_white", {})),
+        basis_legs=BasisLegs(**terms["basis_legs"] or {}),
         agreements={spec.curve: _agreement(spec) for spec in specs},
     )
     quotes = {name: value for spec in specs for name, value in spec.quotes.items()}
