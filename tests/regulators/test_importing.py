@@ -158,3 +158,25 @@ def test_the_workbook_dates_a_release_in_the_same_import(cases, home):
     }
     assert list(book.on(date(2023, 6, 2), "ISK", "liquid_tenor").value) == [1, 2, 3, 4, 9]
     assert book.on(date(2023, 6, 2), "TWD", "eiopa_va_bp") is None
+
+
+def test_a_backfill_refuses_by_name_and_restates_on_request(
+    december, home, cli, tmp_path, prefect_server
+):
+    folder = tmp_path / "releases"
+    folder.mkdir()
+    shutil.copy(december, folder)
+    (folder / "cut.zip").write_bytes(december.read_bytes()[:100_000])
+    result = cli("backfill", folder)
+    assert (result.code, "cut.zip: its zip data is damaged" in result.err) == (1, True)
+    (rate,) = danish_rates(home.store())
+
+    corrected = with_another_danish_rate(december, home, tmp_path / "corrected.zip")
+    assert "[not_reproduced]" in cli("backfill", corrected).err
+    cli("accept", "not_reproduced", "--date", DECEMBER, "--reason", "EIOPA confirms")
+    assert "Denmark with_va has other values" in cli("backfill", corrected).err
+    assert danish_rates(home.store()) == [rate]
+    result = cli("backfill", corrected, "--restate", "EIOPA's correction")
+    assert (result.code, "+1.000" in result.out) == (0, True)
+    assert danish_rates(home.store()) == [rate + 1e-4]
+    assert home.store().rows("FROM findings WHERE is_open AND severity = 'error'") == []
