@@ -174,7 +174,7 @@ def test_a_backfill_refuses_by_name_and_restates_on_request(
     corrected = with_another_danish_rate(december, home, tmp_path / "corrected.zip")
     assert "[not_reproduced]" in cli("backfill", corrected).err
     cli("accept", "not_reproduced", "--date", DECEMBER, "--reason", "EIOPA confirms")
-    assert "Denmark with_va has other values" in cli("backfill", corrected).err
+    assert "[already_published]" in cli("backfill", corrected).err
     assert danish_rates(home.store()) == [rate]
     result = cli("backfill", corrected, "--restate", "EIOPA's correction")
     assert (result.code, "+1.000" in result.out) == (0, True)

@@ -15,9 +15,8 @@ from nordcurve.importing.rebuilding import AFFECTED, Rebuilt, rebuild
 from nordcurve.maths.curve import BP
 from nordcurve.publication.outcome import Difference
 from nordcurve.publication.rows import point_columns
-from nordcurve.reading import Source
 from nordcurve.store.reader import Store
-from nordcurve.store.revisions import Edition, Verdict, compare, retire, verdict
+from nordcurve.store.revisions import Edition, Verdict, compare, kept_input, retire, verdict
 from nordcurve.store.writer import Run
 
 _KEY = ("reference_date", "area", "area_code", "currency", "curve")
@@ -76,15 +75,6 @@ def verify_release(store: Store, day: date) -> Iterator[Verdict]:
             yield verdict(AFFECTED, edition, _edition(rebuild(release)))
             return
     yield verdict(AFFECTED, edition, None)
-
-
-def kept_input(store: Store, item: dict[str, str]) -> Source:
-    path = store.root / "inputs" / item["sha256"]
-    source = Source(item["file"], path.read_bytes() if path.is_file() else b"")
-    if source.sha256 != item["sha256"]:
-        cause = f"the store's copy of {item['file']} is missing or altered"
-        raise InputError(str(path), cause, "Restore it from a backup, or from the original file.")
-    return source
 
 
 def _edition(curves: Sequence[Rebuilt]) -> Edition:

@@ -121,16 +121,17 @@ def verdict(name: str, stored: Edition, again: Edition | None) -> Verdict:
 def kept_inputs(store: Store, run_id: str) -> tuple[list[Source], dict[str, Any]]:
     """The files that a run read, and its options and settings."""
     ((inputs, request),) = store.rows("SELECT inputs, request FROM runs WHERE run_id = ?", [run_id])
-    sources = []
-    for item in json.loads(inputs):
-        path = store.root / "inputs" / item["sha256"]
-        sources.append(Source(item["file"], path.read_bytes() if path.is_file() else b""))
-        if sources[-1].sha256 != item["sha256"]:
-            cause = f"the store's copy of {item['file']} is missing or altered"
-            raise InputError(
-                str(path), cause, "Restore it from a backup, or from the original file."
-            )
-    return sources, json.loads(request)
+    return [kept_input(store, item) for item in json.loads(inputs)], json.loads(request)
+
+
+def kept_input(store: Store, item: Mapping[str, str]) -> Source:
+    """One of the files in a run's `inputs`."""
+    path = store.root / "inputs" / item["sha256"]
+    source = Source(item["file"], path.read_bytes() if path.is_file() else b"")
+    if source.sha256 != item["sha256"]:
+        cause = f"the store's copy of {item['file']} is missing or altered"
+        raise InputError(str(path), cause, "Restore it from a backup, or from the original file.")
+    return source
 
 
 def changed_values(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
