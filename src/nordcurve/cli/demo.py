@@ -2,6 +2,7 @@
 
 import shlex
 import shutil
+import subprocess
 import sys
 from datetime import date
 from importlib.resources import files
@@ -87,7 +88,12 @@ def _print_results(home: Home, sample: Path) -> None:
     say(f"The day's report: {home.report_file(_DANISH_DAY)}")
     say("Try next:")
     program = (
-        "nordcurve" if shutil.which("nordcurve") else f"{shlex.quote(sys.executable)} -m nordcurve"
+        "nordcurve" if shutil.which("nordcurve") else f"{_quoted(sys.executable)} -m nordcurve"
     )
     query = "SELECT reference_date, currency, simplified_va_bp, ft_factor_bp, va_bp FROM va"
-    say(f'  {program} sql "{query}" --home {shlex.quote(str(home.path))}')
+    say(f'  {program} sql "{query}" --home {_quoted(str(home.path))}')
+
+
+def _quoted(path: str) -> str:
+    """Windows' command prompt knows no single quotes."""
+    return subprocess.list2cmdline([path]) if sys.platform == "win32" else shlex.quote(path)
