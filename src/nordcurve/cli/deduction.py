@@ -9,6 +9,7 @@ import typer
 from nordcurve.cli import options as o
 from nordcurve.cli.flow_session import run_flow
 from nordcurve.cli.output import print_rows, say, tell, tell_findings
+from nordcurve.cli.table_options import ColumnOption, SheetOption, with_table_flags
 from nordcurve.home import Home
 from nordcurve.settings.deduction import READINGS
 
@@ -43,6 +44,8 @@ def deduction(
     date_order: o.DateOrderOption = None,
     decimal: o.DecimalOption = None,
     encoding: o.EncodingOption = None,
+    columns: ColumnOption = None,
+    sheets: SheetOption = None,
 ) -> None:
     """Compute and store deduction factors for callable mortgage bonds.
 
@@ -62,7 +65,7 @@ def deduction(
         implied_spread=implied_spread,
         own_yield=own_yield,
         restate=restate,
-        options=o.reading_flags(date_order, decimal, encoding),
+        options=with_table_flags(o.reading_flags(date_order, decimal, encoding), columns, sheets),
     )
     tell_findings(outcome.findings)
     if outcome.errors:
@@ -102,6 +105,8 @@ def holdings(
     date_order: o.DateOrderOption = None,
     decimal: o.DecimalOption = None,
     encoding: o.EncodingOption = None,
+    columns: ColumnOption = None,
+    sheets: SheetOption = None,
 ) -> None:
     """Apply stored deduction factors to holdings, and print their corrected durations.
 
@@ -111,11 +116,14 @@ def holdings(
     from nordcurve.deduction.holdings import correct_durations, taken_as_callable
     from nordcurve.deduction.readings import remarks_on_readings
     from nordcurve.deduction.storage import factor_table, stored_reading
-    from nordcurve.reading import load_source
+    from nordcurve.reading import Remarks, load_source
 
     place = Home(home)
     options = place.settings.input.read_options(o.reading_flags(date_order, decimal, encoding))
-    held = read_holdings(load_source(file), options)
+    remarks = Remarks()
+    held = read_holdings(load_source(file), with_table_flags(options, columns, sheets), remarks)
+    for line in remarks.lines():
+        tell(line)
     store = place.store(as_of)
     table = factor_table(store, day, by_term=by_term)
     corrected, refused = correct_durations(held, table)

@@ -19,6 +19,7 @@ from nordcurve.errors import InputError
 from nordcurve.reading import (
     Column,
     ReadOptions,
+    Remarks,
     Source,
     header_of,
     normalise_heading,
@@ -27,11 +28,17 @@ from nordcurve.reading import (
 from nordcurve.reading.headings import heading_key, shown
 from nordcurve.reading.options import DEFAULT_OPTIONS
 
-_DATE = Column("date", "date", aliases=("reference_date", "dato"))
-_ISIN = Column("isin", "text", aliases=("fondskode",))
+_DATE = Column("date", "date", aliases=("reference_date", "dato", "datum"))
+_ISIN = Column("isin", "text", aliases=("fondskode", "isin_code", "isin-kode", "isin-kod"))
 _TYPE = Column("type", "text")
-_COUPON = Column("coupon_pct", "percent", aliases=("coupon", "kupon", "kupon_pct", "kupon %"))
-_MATURITY = Column("maturity", "date", aliases=("maturity_date", "udløb", "udløbsdato"))
+_COUPON = Column(
+    "coupon_pct",
+    "percent",
+    aliases=("coupon", "kupon", "kupon_pct", "kupon %", "coupon %", "kupong"),
+)
+_MATURITY = Column(
+    "maturity", "date", aliases=("maturity_date", "udløb", "udløbsdato", "förfall", "förfallodag")
+)
 # Plain "varighed" is Macaulay's duration, and so no alias.
 _DURATION = Column("duration", "number", False, ("modified_duration", "modificeret varighed"))
 
@@ -86,8 +93,12 @@ def is_deduction_input(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -
     return is_bond_list(source, options) or is_volatility_table(source, options)
 
 
-def read_bonds(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> BondList:
-    rows = _read(source, _BOND_COLUMNS, options)
+def read_bonds(
+    source: Source, options: ReadOptions = DEFAULT_OPTIONS, remarks: Remarks | None = None
+) -> BondList:
+    options = replace(options, columns=tuple(f for f in options.columns if not _is_volatility(f)))
+    misses = _near_misses(source, _BOND_COLUMNS, options)
+    rows = _read(source, _BOND_COLUMNS, options, remarks)
     rows["type"] = _one_of(rows, "type", _TYPES)
     is_government = rows["type"] == GOVERNMENT
     usual = is_government.map({True: BULLET, False: ANNUITY})
@@ -103,29 +114,43 @@ def read_bonds(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> BondLi
         "{isin} has no price",
         "Fill it in. Only a government bond may have a yield_pct instead.",
     )
-    return BondList(source.name, rows, _near_misses(source, _BOND_COLUMNS, options))
+    return BondList(source.name, rows, misses)
 
 
-def read_volatility(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> VolatilityTable:
-    rows = _read(source, _VOLATILITY_COLUMNS, options)
+def read_volatility(
+    source: Source, options: ReadOptions = DEFAULT_OPTIONS, remarks: Remarks | None = None
+) -> VolatilityTable:
+    """The options are shared with the bond list, whose sheets and other columns they name."""
+    options = replace(options, columns=tuple(filter(_is_volatility, options.columns)), sheets=())
+    rows = _read(source, _VOLATILITY_COLUMNS, options, remarks)
     by_term = rows.sort_values("maturity_years", kind="stable", ignore_index=True)
     return VolatilityTable(source.name, by_term)
 
 
-def read_holdings(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> pd.DataFrame:
+def read_holdings(
+    source: Source, options: ReadOptions = DEFAULT_OPTIONS, remarks: Remarks | None = None
+) -> pd.DataFrame:
     """`isin`, and whichever of `type`, `coupon_pct`, `maturity` and `duration` are stated."""
-    rows = _read(source, _HOLDING_COLUMNS, options)
-    if misses := _near_misses(source, _HOLDING_COLUMNS, options):
+    misses = _near_misses(source, _HOLDING_COLUMNS, options)
+    rows = _read(source, _HOLDING_COLUMNS, options, remarks)
+    if misses:
         raise InputError(
             source.name,
             f"the column {shown(misses[0])} is not one that is read, but looks like one",
-            "Head it type, coupon_pct, maturity or duration (the modified one), or remove it.",
+            "If it is the type, coupon_pct, maturity or duration (the modified one), say so with"
+            " --column NAME=HEADING. Otherwise remove it.",
         )
     return rows.assign(type=_one_of(rows, "type", _TYPES))
 
 
-def _read(source: Source, columns: Sequence[Column], options: ReadOptions) -> pd.DataFrame:
-    rows = read_records(source, columns, options)
+def _is_volatility(flag: str) -> bool:
+    return flag.partition("=")[0].strip() in (c.name for c in _VOLATILITY_COLUMNS if c.required)
+
+
+def _read(
+    source: Source, columns: Sequence[Column], options: ReadOptions, remarks: Remarks | None
+) -> pd.DataFrame:
+    rows = read_records(source, columns, options, remarks=remarks or Remarks())
     if rows.empty:
         raise InputError(source.name, "the table has no rows", "Fill it in below its header.")
     for name in (column.name for column in columns if column.kind == "date"):
@@ -133,7 +158,7 @@ def _read(source: Source, columns: Sequence[Column], options: ReadOptions) -> pd
     if "coupon_pct" in rows:
         # Coupons are keys, and a workbook's 0.035 shown in percent is 3.5000000000000004.
         rows["coupon_pct"] = rows["coupon_pct"].round(_COUPON_DECIMALS)
-    return rows.assign(place=[f"{source.name}, row {row}" for row in rows["row"]])
+    return rows
 
 
 def _one_of(rows: pd.DataFrame, column: str, spellings: Mapping[str, Sequence[str]]) -> pd.Series:
@@ -175,6 +200,8 @@ def _near_misses(
     source: Source, columns: Sequence[Column], options: ReadOptions
 ) -> tuple[str, ...]:
     """Unread headings that resemble a column which the file lacks."""
+    own = dict(map(str.strip, flag.partition("=")[::2]) for flag in options.columns)
+    columns = [replace(c, aliases=(*c.aliases, own.get(c.name, c.name))) for c in columns]
     headings = {heading_key(cell): cell for cell in _header(source, columns, options)}
     known = {key for column in columns for key in _spellings(column)}
     lacking = [key for c in columns if not _spellings(c) & set(headings) for key in _spellings(c)]

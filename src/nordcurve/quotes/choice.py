@@ -10,7 +10,8 @@ from nordcurve.errors import InputError
 from nordcurve.quotes.fields import SIDES, Standing
 from nordcurve.quotes.instruments import split_instrument
 from nordcurve.quotes.layout import SeriesError
-from nordcurve.quotes.quote_set import GAP_COLUMNS, joined, place_of, preference
+from nordcurve.quotes.quote_set import GAP_COLUMNS, place_of, preference
+from nordcurve.reading.frames import joined
 
 MEAN = "mean of bid and ask"
 # Far beyond a real market. Wider still, one side is a placeholder such as 0, or in another unit.

@@ -45,10 +45,6 @@ class _Reply:
                 yield number, [cell.strip().strip('"') for cell in cells]
 
 
-def is_data_license(opening: str) -> bool:
-    return bool(re.search(r"(?im)^\s*START-OF-(FILE|FIELDS)\s*$", opening))
-
-
 def read_data_license(source: Source, encoding: str, context: Context) -> tuple[Grid, Context]:
     """The reply as a long table, and the context to read it in: a reply has its own formats."""
     reply = _read_envelope(source, encoding)

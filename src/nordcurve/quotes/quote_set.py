@@ -1,14 +1,14 @@
 """The quotes of several files as one table."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import union_categoricals
 
 from nordcurve.errors import InputError
+from nordcurve.reading.frames import joined
 from nordcurve.reading.headings import shown
 
 _PLACE = {"ticker": "str", "file": "str", "sheet": "str", "row": "int64"}
@@ -48,19 +48,6 @@ def place_of(quote: Any) -> str:
     """Where a row of quotes or gaps stands in its file."""
     sheet = f", sheet {shown(quote.sheet)}" if quote.sheet else ""
     return f"{quote.file}{sheet}, row {quote.row}"
-
-
-def joined(parts: Sequence[pd.DataFrame], names: Iterable[str] = ()) -> pd.DataFrame:
-    """Texts stay categorical, a byte or two a row, until the rows are chosen and sorted."""
-    return pd.DataFrame(
-        {
-            name: union_categoricals([part[name] for part in parts], sort_categories=True)
-            if parts[0][name].dtype == "category"
-            else np.concatenate([part[name] for part in parts])
-            for name in names or parts[0]
-        },
-        copy=False,
-    )
 
 
 def merge_quotes(parts: Sequence[pd.DataFrame], prefer: Sequence[str]) -> pd.DataFrame:

@@ -11,7 +11,7 @@ import pandas as pd
 from nordcurve.errors import InputError
 from nordcurve.quotes import diagnosis
 from nordcurve.quotes.choice import choose
-from nordcurve.quotes.data_license import is_data_license, read_data_license
+from nordcurve.quotes.data_license import read_data_license
 from nordcurve.quotes.fields import Standing
 from nordcurve.quotes.interpret import interpret
 from nordcurve.quotes.layout import Context, SeriesError
@@ -21,11 +21,11 @@ from nordcurve.quotes.tickers import TickerTable
 from nordcurve.quotes.wide_shape import read_one_series, read_wide
 from nordcurve.reading import limits
 from nordcurve.reading.dates import DATE_LIKE
-from nordcurve.reading.formats import is_text, read_grids
+from nordcurve.reading.formats import is_data_license, read_grids
 from nordcurve.reading.grid import Grid
 from nordcurve.reading.options import DEFAULT_OPTIONS, ReadOptions
 from nordcurve.reading.source import FETCH_AGAIN, Source, gunzip, is_zip, unpack_zip
-from nordcurve.reading.text import detect_encoding, opening
+from nordcurve.reading.text import detect_encoding
 
 # Tried in turn on each sheet. A shape returns None for a sheet that is not its own.
 SHAPES = (read_long, read_wide, read_one_series)
@@ -105,11 +105,10 @@ def _members(source: Source) -> list[Source]:
 
 
 def _grids(source: Source, context: Context) -> tuple[list[Grid], Context]:
-    if is_text(source) and not source.content.startswith(b"%PDF"):
+    if is_data_license(source, context.options):
         encoding = detect_encoding(source, context.options)
-        if is_data_license(opening(source, encoding)):
-            grid, context = read_data_license(source, encoding, context)
-            return [grid], context
+        grid, context = read_data_license(source, encoding, context)
+        return [grid], context
     return read_grids(source, context.options), context
 
 

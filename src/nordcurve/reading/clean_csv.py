@@ -13,14 +13,15 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from nordcurve.reading import limits
-from nordcurve.reading.grid import HEADER_SEARCH_ROWS, Grid, TextPool, is_plain_numbers, matches
+from nordcurve.reading.dates import DATE_LIKE
+from nordcurve.reading.grid import HEADER_SEARCH_ROWS, Grid, TextPool, are_plain_numbers, matches
 from nordcurve.reading.source import Source
 
 SMALLEST_BYTES = 200_000
 # Titles stand above the regular rows, and totals and notes below.
 _TAIL_LINES = 20
 _BLOCK_BYTES = 1 << 22
-_SAMPLE = 1_000
+_SAMPLE, _DATE_SAMPLE = 1_000, 20
 
 
 def read_clean_csv(source: Source, encoding: str, separator: str) -> Grid | None:
@@ -91,9 +92,20 @@ def _regular_rows(
 
 
 def _codes(column: pa.Array, pool: TextPool) -> np.ndarray | None:
-    # Amounts seldom repeat, and looking for repeats costs more than all else.
-    if 2 * len(column[:_SAMPLE].unique()) > _SAMPLE and is_plain_numbers(column):
+    # Amounts seldom repeat, and looking for repeats costs more than all else. Dates do repeat.
+    sample = column[:_SAMPLE].unique()
+    if 2 * len(sample) < _SAMPLE or matches(sample[:_DATE_SAMPLE], DATE_LIKE).mean() > 0.5:
+        return _text_codes(column, pool)
+    plain = are_plain_numbers(column)
+    if plain.all():
         return pool.add_numbers(column)
+    codes, others = np.empty(len(column), np.int32), _text_codes(column.filter(~plain), pool)
+    if others is not None:
+        codes[plain], codes[~plain] = pool.add_numbers(column.filter(plain)), others
+    return None if others is None else codes
+
+
+def _text_codes(column: pa.Array, pool: TextPool) -> np.ndarray | None:
     encoded = column.dictionary_encode()
     texts = encoded.dictionary
     if pc.any(pc.match_substring(texts, '"')).as_py():

@@ -48,7 +48,9 @@ _TIME = re.compile(
     r"(?:t|,? (?:kl\.? )?)(?P<hour>\d{1,2})[:.](?P<minute>\d\d)(?:[:.]\d\d(?:[.,]\d+)?)?"
     r" ?(?P<half>[ap]m)? ?(?:(?P<utc>z|utc|gmt)|(?P<hours>[+-]\d\d):?(?P<minutes>\d\d)?)?$"
 )
+_ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.] ?(\d\d?)[-/.] ?(\d\d?)|(\d{4})(\d\d)(\d\d)")
+_SHORT_YEAR = re.compile(r"\d\d-\d\d-\d\d\b")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _NAMED_MONTH = (
@@ -117,9 +119,7 @@ def read_dates(
                 "Use the original export, or enter all dates as yyyy-mm-dd.",
             )
     if order is None:
-        short = next(
-            (i for i, text in enumerate(texts) if re.match(r"\d\d-\d\d-\d\d\b", text)), None
-        )
+        short = next((i for i, text in enumerate(texts) if _SHORT_YEAR.match(text)), None)
         if short is not None:
             raise refuse(
                 short,
@@ -164,12 +164,14 @@ def why_not_a_date(text: str) -> tuple[str, str]:
 
 def _excel_day(text: str) -> dt.date | None:
     """Five digits reach from 1954 to 2173."""
-    serial = re.fullmatch(EXCEL_DAY, text)
+    serial = text[4:5].isdigit() and re.fullmatch(EXCEL_DAY, text)
     return _EXCEL_EPOCH + dt.timedelta(int(text[:5])) if serial else None
 
 
 def _readings(text: str) -> tuple[dt.date | None, dt.date | None]:
     """The date if the day comes before the month, and if it comes after."""
+    if _ISO.fullmatch(text):
+        return (day := _date(text[:4], int(text[5:7]), text[8:])), day
     if len(text) > 60:
         return None, None
     text = _WEEKDAY.sub("", " ".join(text.lower().lstrip("'").split()))

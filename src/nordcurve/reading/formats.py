@@ -1,5 +1,6 @@
 """Tells a file's format by its content, and reads it as sheets or grids."""
 
+import re
 from collections.abc import Collection
 
 from nordcurve.errors import InputError
@@ -23,10 +24,22 @@ def is_text(source: Source) -> bool:
     return not source.content.startswith((*ZIP_MAGIC, XLS_MAGIC, PARQUET_MAGIC))
 
 
+def is_data_license(source: Source, options: ReadOptions) -> bool:
+    """Whether it is a Bloomberg Data License reply, which is no table as it stands."""
+    if source.parsed or not is_text(source := gunzip(source)) or source.content.startswith(b"%PDF"):
+        return False
+    start = opening(source, detect_encoding(source, options))
+    return bool(re.search(r"(?im)^\s*START-OF-(FILE|FIELDS)\s*$", start))
+
+
 def read_grids(
     source: Source, options: ReadOptions = DEFAULT_OPTIONS, only: Collection[str] | None = None
 ) -> list[Grid]:
     """Every sheet that holds anything. `only` selects among a workbook's sheets."""
+    parsed = source.parsed.pop(options.encoding, None)
+    source.parsed.clear()
+    if parsed and only is None:
+        return list(parsed)
     with limits.within_memory(source.name):
         source = gunzip(source)
         if is_workbook(source):
@@ -68,9 +81,12 @@ def sheet_names(source: Source) -> list[str]:
 
 def header_of(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> list[list[str]]:
     """The first non-empty rows of each sheet as normalised headings, to tell kinds of file."""
+    if is_data_license(source, options):
+        return []
+    source.parsed[options.encoding] = grids = read_grids(source, options)
     return [
         [normalise_heading(cell) for cell in grid.row(index)]
-        for grid in read_grids(source, options)
+        for grid in grids
         for index in range(min(grid.height, _HEADER_ROWS))
     ]
 

@@ -27,6 +27,7 @@ HEADER_SEARCH_ROWS = 100
 TYPED = "\x01"
 
 _BATCH_CELLS = 100_000
+_NARROW = 12
 _MISSING = r"(?i)^(#.*|n\.?[ads]\.?|n/a|fld unknown|nan|nat|null|none|<na>|[-\x{2013}\x{2014}]+|)$"
 
 
@@ -62,11 +63,14 @@ class Grid:
         """For each code, whether it is blank or a marker of a missing value."""
         return self.matching_words(_MISSING)
 
+    @property
+    def first_loose_code(self) -> int:
+        return len(self.texts) - self.loose_numbers
+
     def matching_words(self, pattern: str) -> np.ndarray:
         """As `matching`, and faster, for a pattern that no plain number matches."""
         found = np.zeros(len(self.texts), bool)
-        words = len(self.texts) - self.loose_numbers
-        found[:words] = matches(self.texts[:words], pattern)
+        found[: self.first_loose_code] = matches(self.texts[: self.first_loose_code], pattern)
         return found
 
     def matching(self, pattern: str) -> np.ndarray:
@@ -98,8 +102,10 @@ class Grid:
         if self.separator is None or not len(body):
             return
         width = int(self.row_lengths[list(header)].max())
+        if width == self.width:
+            return
         lengths = self.row_lengths[body]
-        overlong = self.codes[body, width:].any(axis=1)
+        overlong = any_in_row(self.codes[:, width:])[body]
         if self.separator == ",":
             # An empty last column hides the overflow; a comma after every row is harmless.
             overlong |= (lengths > width) & (lengths > lengths.min())
@@ -117,18 +123,34 @@ def matches(texts: pa.Array, pattern: str) -> np.ndarray:
     return np.array(pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False))
 
 
-def is_plain_numbers(texts: pa.Array) -> bool:
-    """Whether each text is empty, or ends in a digit and has only digits, marks and minus signs."""
-    if not len(texts) or texts.null_count:
-        return False
+def characters_of(texts: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+    """The bytes of all the texts, and where each text starts and the last one ends."""
     _, offsets, data = texts.buffers()
     kind = "int64" if pa.types.is_large_string(texts.type) else "int32"
-    ends: np.ndarray = np.frombuffer(offsets, kind)[texts.offset : texts.offset + len(texts) + 1]
-    characters = np.frombuffer(data or b"", np.uint8)
-    used, last = characters[ends[0] : ends[-1]], characters[ends[1:][np.diff(ends) > 0] - 1]
-    # In ASCII, `,-./` and the digits follow each other.
-    in_range = (used >= ord(",")) & (used <= ord("9")) & (used != ord("/"))
-    return bool(in_range.all() and (last >= ord("0")).all())
+    bounds: np.ndarray = np.frombuffer(offsets, kind)[texts.offset : texts.offset + len(texts) + 1]
+    return np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]], bounds - bounds[0]
+
+
+def are_plain_numbers(texts: pa.Array) -> np.ndarray:
+    """Which texts end in a digit, and have only digits, marks and minus signs."""
+    characters, bounds = characters_of(texts)
+    if not len(characters):
+        return np.zeros(len(texts), bool)
+    plain = (np.diff(bounds) > 0) & (characters[bounds[1:] - 1] >= ord("0"))
+    # In ASCII, `,-./` and the digits follow each other. Anything lower wraps round.
+    odd = (characters - np.uint8(ord(",")) > ord("9") - ord(",")) | (characters == ord("/"))
+    plain[np.searchsorted(bounds, np.flatnonzero(odd), "right") - 1] = False
+    return np.asarray(plain)
+
+
+def any_in_row(cells: np.ndarray) -> np.ndarray:
+    """As `any(axis=1)`, which is slow on a table of many short rows."""
+    if cells.shape[1] > _NARROW:
+        return np.asarray(cells.any(axis=1))
+    found = np.zeros(len(cells), bool)
+    for column in cells.T:
+        np.logical_or(found, column, out=found)
+    return found
 
 
 def distinct(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -172,10 +194,6 @@ class TextPool:
     def add_numbers(self, texts: pa.Array) -> np.ndarray:
         """The same for plain numbers, which need no tidying. They count from the end, unmerged."""
         codes = -np.arange(1, len(texts) + 1, dtype=np.int32) - np.int32(self._number_count)
-        filled = pc.binary_length(texts).to_numpy() > 0
-        if not filled.all():
-            codes = np.where(filled, codes[np.cumsum(filled) - 1], np.int32(BLANK))
-            texts = texts.filter(filled)
         self._numbers.append(texts.cast(pa.large_string()))
         self._number_count += len(texts)
         return codes
@@ -197,7 +215,7 @@ class TextPool:
         step = max(1, _BATCH_CELLS // max(1, codes.shape[1]))
         for start in range(0, len(codes), step):
             codes[start : start + step] = final[codes[start : start + step]]
-        filled = codes.any(axis=1)
+        filled = any_in_row(codes)
         if not filled.all():
             codes, row_numbers, row_lengths = (
                 codes[filled],

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 
@@ -13,6 +14,7 @@ def normalise_heading(text: object) -> str:
     return re.sub(r"[\s_\-\u2010-\u2015]+", "_", plain).strip("_")
 
 
+@lru_cache(maxsize=10_000, typed=True)
 def heading_key(text: object) -> str:
     """The same for `ValidFrom`, `valid_from` and `Valid from:`."""
     return re.sub(r"[_:*()\[\]]", "", normalise_heading(text))

@@ -1,13 +1,14 @@
 """Numbers as people write them, with a decimal point or a decimal comma."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from nordcurve.errors import InputError
-from nordcurve.reading.grid import Grid, distinct, grid_from_rows, is_plain_numbers, matches
+from nordcurve.reading.grid import Grid, characters_of, distinct, grid_from_rows, matches
 from nordcurve.reading.headings import shown
 from nordcurve.reading.options import DecimalMark
 
@@ -31,7 +32,7 @@ class Readings:
     in_percent: np.ndarray
     typed: np.ndarray
 
-    @property
+    @cached_property
     def ambiguous(self) -> np.ndarray:
         """Cells such as 1.234, whose mark may be decimal or may group thousands."""
         return np.asarray(np.abs(self.point - self.comma) > 0)
@@ -50,8 +51,21 @@ class Readings:
 
 def read_numbers(grid: Grid, codes: np.ndarray, *, thousands: bool) -> Readings:
     """Rates are read with `thousands` off: none is that large, so 2,306 is never ambiguous."""
-    if grid.loose_numbers and (plain := _read_plain(grid, codes, thousands)):
-        return plain
+    loose = codes >= grid.first_loose_code
+    if not loose.any():
+        return _read_any(grid, codes, thousands)
+    # Any number stands in for the other cells, which are then read one by one.
+    others = np.flatnonzero(~loose)
+    stand_ins = np.where(loose, codes, codes[loose.argmax()]) if len(others) else codes
+    plain = _read_plain(grid.texts.take(stand_ins), thousands)
+    if plain is None:
+        return _read_any(grid, codes, thousands)
+    for name, values in vars(_read_any(grid, codes[others], thousands)).items():
+        getattr(plain, name)[others] = values
+    return plain
+
+
+def _read_any(grid: Grid, codes: np.ndarray, thousands: bool) -> Readings:
     unique, positions = distinct(codes)
     texts, typed = grid.texts.take(unique), grid.typed[unique]
     in_percent = np.zeros(len(texts), bool)
@@ -67,31 +81,35 @@ def read_numbers(grid: Grid, codes: np.ndarray, *, thousands: bool) -> Readings:
     return Readings(point[positions], comma[positions], in_percent[positions], typed[positions])
 
 
-def _read_plain(grid: Grid, codes: np.ndarray, thousands: bool) -> Readings | None:
-    """The same at Arrow's speed, if the cells are digits with at most one mark, all the same."""
-    present = ~grid.missing[codes]
-    texts = grid.texts.take(codes[present])
-    if not is_plain_numbers(texts):
-        return None
-    with_comma = pc.any(pc.match_substring(texts, ",")).as_py()
-    mark, other = ",." if with_comma else ".,"
-    if with_comma and pc.any(pc.match_substring(texts, ".")).as_py():
-        return None
+def _read_plain(texts: pa.Array, thousands: bool) -> Readings | None:
+    """At Arrow's speed, if the plain numbers have at most one mark each, and all the same."""
+    characters, bounds = characters_of(texts)
+    commas = characters == ord(",")
+    mark, other = ",." if commas.any() else ".,"
+    pointed = texts
+    if mark == ",":
+        if (characters == ord(".")).any():
+            return None
+        # A point is two after a comma in ASCII.
+        buffers = [None, pa.py_buffer(bounds), pa.py_buffer(characters + commas * np.uint8(2))]
+        pointed = pa.Array.from_buffers(texts.type, len(texts), buffers)
     try:
-        pointed = pc.replace_substring(texts, ",", ".") if with_comma else texts
         values = pointed.cast(pa.float64()).to_numpy() + 0.0
     except pa.ArrowInvalid:
         return None
     if not np.isfinite(values).all():
         return None
     # By the other mark, this one can only group thousands, and so has three digits after it.
-    at = pc.find_substring(texts, mark).to_numpy()
-    otherwise = np.where(at < 0, values, np.nan)
-    grouped = (at > 0) & (pc.binary_length(texts).to_numpy() - at == len(",000")) & thousands
-    otherwise[grouped] = _values(texts.filter(grouped), other, mark)
-    point, comma = np.full((2, len(codes)), np.nan)
-    point[present], comma[present] = (otherwise, values) if with_comma else (values, otherwise)
-    return Readings(point, comma, np.zeros(len(codes), bool), np.zeros(len(codes), bool))
+    otherwise = np.full(len(values), np.nan)
+    whole = np.flatnonzero(values == np.floor(values))
+    whole = whole[pc.find_substring(texts.take(whole), mark).to_numpy() < 0]
+    otherwise[whole] = values[whole]
+    if thousands:
+        third = bounds[1:] - len(",000")
+        grouped = (third > bounds[:-1]) & (characters[np.maximum(third, 0)] == ord(mark))
+        otherwise[grouped] = _values(texts.filter(grouped), other, mark)
+    point, comma = (otherwise, values) if mark == "," else (values, otherwise)
+    return Readings(point, comma, np.zeros(len(values), bool), np.zeros(len(values), bool))
 
 
 def parse_number(text: str) -> float:

@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from nordcurve.errors import InputError
 from nordcurve.held_files import patiently
@@ -45,6 +46,11 @@ class Source:
     @cached_property
     def sha256(self) -> str:
         return hashlib.sha256(self.content).hexdigest()
+
+    @cached_property
+    def parsed(self) -> dict[str | None, Any]:
+        """Its grids by encoding, from when its kind is told until it is read: it is parsed once."""
+        return {}
 
 
 def load_source(path: str | Path) -> Source:
@@ -102,7 +108,9 @@ def gunzip(source: Source) -> Source:
             content = stream.read(size)
     if content.startswith(GZIP_MAGIC):
         raise InputError(source.name, "it is gzipped more than once", "Unpack it first.")
-    return Source(source.name, content)
+    unpacked = Source(source.name, content)
+    vars(unpacked)["parsed"] = source.parsed
+    return unpacked
 
 
 def is_workbook(source: Source) -> bool:

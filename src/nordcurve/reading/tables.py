@@ -9,7 +9,7 @@ import numpy as np
 
 from nordcurve.errors import InputError
 from nordcurve.reading.formats import read_grids
-from nordcurve.reading.grid import BLANK, HEADER_SEARCH_ROWS, Grid, matches
+from nordcurve.reading.grid import BLANK, HEADER_SEARCH_ROWS, Grid, any_in_row, matches
 from nordcurve.reading.headings import column_letter, heading_key, listed, shown
 from nordcurve.reading.options import ReadOptions
 from nordcurve.reading.remarks import Remarks
@@ -47,7 +47,9 @@ class Table:
     positions: dict[str, int]
 
     def codes(self, name: str) -> np.ndarray:
-        return self.grid.codes[:, self.positions[name]][self.body]
+        column, body = self.grid.codes[:, self.positions[name]], self.body
+        is_unbroken = len(body) and body[-1] - body[0] == len(body) - 1
+        return np.ascontiguousarray(column[body[0] : body[-1] + 1] if is_unbroken else column[body])
 
     def place(self, name: str, index: int) -> str:
         return self.grid.place(int(self.body[index]), name)
@@ -222,14 +224,15 @@ def _table(
             cause = f"columns {listed([column_letter(p) for p in positions])} are all headed {name}"
             raise InputError(grid.place(header), cause, "Give each a heading of its own.")
     below = grid.codes[header + 1 :]
-    skipped = (below == grid.codes[header]).all(axis=1)
+    skipped = ~any_in_row(below != grid.codes[header])
     if skipped.any():
         remarks.notices.append(
             f"{grid.place(header + 1 + int(skipped.argmax()))}: the header stands again. The rows"
             " above and below it are all used."
         )
     if len(found) > 1 or np.count_nonzero(grid.codes[header]) > 1:
-        lone = np.flatnonzero(np.count_nonzero(below, axis=1) == 1)
+        short = np.flatnonzero(any_in_row(below == BLANK))
+        lone = short[np.count_nonzero(below[short], axis=1) == 1]
         skipped[lone] |= matches(grid.texts.take(below[lone].max(axis=1)), _REMARK)
     body = header + 1 + np.flatnonzero(~skipped)
     grid.check_row_lengths([header], body)

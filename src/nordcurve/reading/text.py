@@ -101,7 +101,8 @@ def read_delimited(source: Source, encoding: str) -> tuple[str, Iterator[list[st
         separator = _detect_separator([line[:2_000] for line in sample])
     if separator == '"':
         raise InputError(source.name, "its sep= line names no separator", "Remove the line.")
-    if source.content.count(separator.encode()) > limits.MAX_CELLS:
+    content = source.content
+    if len(content) > limits.MAX_CELLS and content.count(separator.encode()) > limits.MAX_CELLS:
         raise limits.too_many(source.name, limits.MAX_CELLS, "cells")
     return separator, _rows(source.name, chain([first], lines), separator)
 

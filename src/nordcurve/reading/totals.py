@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from nordcurve.errors import InputError
-from nordcurve.reading.grid import BLANK, distinct
+from nordcurve.reading.grid import BLANK, any_in_row, distinct
 from nordcurve.reading.tables import Column, Table
 
 _WORDS = r"(grand |sub-? ?)?(totals?|totalt|sum|summa|i ?alt)"
@@ -18,7 +18,7 @@ def total_rows(table: Table, columns: Sequence[Column]) -> np.ndarray:
     """Which rows of the body sum the others. A trade or a comment may be called Total too."""
     grid, body = table.grid, table.body
     marks = grid.matching_words(TOTAL)
-    total = marks[grid.codes].any(axis=1)[body]
+    total = any_in_row(marks[grid.codes])[body] if marks.any() else np.zeros(len(body), bool)
     keys = [c for c in columns if c.name in table.positions and not c.summed]
     if not keys or not len(body):
         return np.zeros(len(body), bool)

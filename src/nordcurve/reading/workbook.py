@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 from collections.abc import Collection
+from tempfile import TemporaryFile
 from typing import Any
 
 from nordcurve.errors import InputError
@@ -46,22 +47,29 @@ def _run_calamine(name: str, content: bytes, only: Collection[str] | None) -> li
     request = pickle.dumps(
         (memory, None if only is None else list(only), limits.MAX_WORKBOOK_CELLS)
     )
-    try:
-        process = subprocess.run(
-            [sys.executable, "-P", workbook_process.__file__],
-            input=request + content,
-            capture_output=True,
-            timeout=_TIME_LIMIT_SECONDS,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            check=False,
-        )
-    except subprocess.TimeoutExpired:
-        cause = f"reading it took more than the limit of {_TIME_LIMIT_SECONDS} seconds"
-        raise InputError(name, cause, limits.SPLIT_IT) from None
+    # Files, because Python feeds a pipe 4 KB at a time.
+    with TemporaryFile() as given, TemporaryFile() as answer:
+        given.writelines((request, content))
+        given.seek(0)
+        try:
+            process = subprocess.run(
+                [sys.executable, "-S", "-P", workbook_process.__file__],
+                stdin=given,
+                stdout=answer,
+                stderr=subprocess.PIPE,
+                timeout=_TIME_LIMIT_SECONDS,
+                env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+                check=False,
+            )
+        except subprocess.TimeoutExpired:
+            cause = f"reading it took more than the limit of {_TIME_LIMIT_SECONDS} seconds"
+            raise InputError(name, cause, limits.SPLIT_IT) from None
+        answer.seek(0)
+        pickled = answer.read()
     if b"ModuleNotFoundError" in process.stderr:
         raise ModuleNotFoundError("python-calamine is needed to read workbooks")
     if process.returncode == 0:
-        outcome, sheets = pickle.loads(process.stdout)
+        outcome, sheets = pickle.loads(pickled)
     else:
         exhausted = re.search(rb"memory allocation|MemoryError|Cell limit", process.stderr)
         outcome, sheets = "too large" if exhausted else "damaged", None

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import union_categoricals
 
 from nordcurve.errors import InputError
 from nordcurve.reading import ReadOptions, Remarks, Source, limits
+from nordcurve.reading.frames import joined
 from nordcurve.reading.headings import shown
 from nordcurve.reading.records import read_table
 from nordcurve.reading.totals import ONLY_TOTAL, missed_total, total_tolerance
@@ -57,7 +57,7 @@ def read_cash_flows(source: Source, options: ReadOptions) -> CashFlowFile:
     with limits.within_memory(source.name):
         tables = list(find_flow_tables(source, options, remarks))
         parts = [p for found in tables for p in _read(found, len(tables) > 1, options, remarks)]
-        records = pd.DataFrame({name: _joined(parts, name) for name in parts[0]}, copy=False)
+        records = parts[0].reset_index(drop=True) if len(parts) == 1 else joined(parts)
     if records.empty:
         raise InputError(source.name, "it has no cash flows", "Add rows below the headings.")
     return CashFlowFile(source.name, _without_total_portfolio(records, remarks), remarks)
@@ -158,7 +158,8 @@ def _currencies(frame: pd.DataFrame, amounts: Amounts, sheet: str, remarks: Rema
 def _without_total_portfolio(records: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
     """A portfolio called Total beside others would count every payment twice."""
     names = records["portfolio"].cat.categories
-    total = np.asarray(records["portfolio"].isin([n for n in names if re.match(ONLY_TOTAL, n)]))
+    is_total = np.array([bool(re.match(ONLY_TOTAL, name)) for name in names])
+    total = is_total[records["portfolio"].cat.codes] if is_total.any() else is_total
     if total.all() or not total.any():
         return records
     amounts, first = records["amount"].to_numpy(), records.iloc[total.argmax()]
@@ -178,10 +179,5 @@ def _constant(text: str, count: int) -> Any:
 def _relabelled(labels: pd.Series, meaning: Any, blank: str) -> Any:
     """Each distinct text is looked at once."""
     texts = pd.Categorical(pd.Index([*map(meaning, labels.cat.categories), blank], dtype="str"))
-    return pd.Categorical.from_codes(texts.codes[labels.cat.codes.to_numpy()], texts.categories)
-
-
-def _joined(parts: list[pd.DataFrame], name: str) -> Any:
-    if isinstance(parts[0][name].dtype, pd.CategoricalDtype):
-        return union_categoricals([part[name] for part in parts])
-    return np.concatenate([part[name] for part in parts])
+    codes = texts.codes.take(labels.cat.codes.to_numpy())
+    return pd.Categorical.from_codes(codes, texts.categories, validate=False)
