@@ -63,7 +63,8 @@ def lacking_parameters(plan: Plan, book: ParameterBook) -> InputError:
             f"{cause}, and the 2027 rules make the VA from it",
             f"Run `nordcurve import` on {_TYPE_IT} with the row"
             f" `{plan.spec.day},{currency},rcs_bp,N`, where N is the risk-corrected spread in basis"
-            " points from EIOPA's latest release. Or give va_bp likewise, and use --va given.",
+            " points from EIOPA's latest release. Or compute it from market data with --va full."
+            " Or give va_bp likewise, and use --va given.",
         )
     if plan.spec.parameters.get("va_source") in ("market", "eiopa"):
         other = "With va_bp, --va given needs none of them."

@@ -46,6 +46,13 @@ def examine_results(
         warning(
             "ft_release_missing", column="ft_release_missing", one_of=[False], explain=_ft_release
         ),
+        warning(
+            "missing_tenors",
+            column="tenors_interpolated",
+            at_most=0,
+            explain=_interpolated,
+            facts=lambda row: row["plan"].interpolated,
+        ),
         warning("floor_binds", column="quotes_floored", at_most=0, explain=_floored),
         warning(
             "last_forward_held",
@@ -86,6 +93,7 @@ def _measure(plan: Plan, built: Built | None) -> dict[str, object]:
         "va_gap_bp": gap("va_bp", "eiopa_va_bp"),
         "ft_gap_bp": gap("ft_factor_bp", "computed_ft_bp"),
         "ft_release_missing": bool(va.get("ft_rests_on")),
+        "tenors_interpolated": len(plan.interpolated),
         "quotes_floored": len(_floored_quotes(spec)),
         "years_held": max(0, spec.number("fffs_t2_years", 0) - last),
     }
@@ -131,10 +139,12 @@ def _ft_gap(row: Row) -> InputError:
 
 def _va_gap(row: Row) -> InputError:
     va = row["plan"].va
+    remedy = "Look at the index's yield and duration, whose tickers are easily swapped."
+    whose = f" for {row['plan'].spec.currency}" if "traced" in va else ""
     return InputError(
         "VA",
-        f"it is {va['va_bp']:g} bp, and EIOPA's latest is {va['eiopa_va_bp']:g} bp",
-        "Look at the index's yield and duration, whose tickers are easily swapped.",
+        f"it is {va['va_bp']:g} bp{whose}, and EIOPA's latest is {va['eiopa_va_bp']:g} bp",
+        "Look at the spreads in the view `model_bonds`." if whose else remedy,
     )
 
 
@@ -146,6 +156,11 @@ def _ft_release(row: Row) -> InputError:
         " the release then due",
         "Import that release and restate both days, or give ft_factor_bp.",
     )
+
+
+def _interpolated(row: Row) -> InputError:
+    cause = f"it is made without {', '.join(row['plan'].interpolated)}"
+    return InputError("VA", cause, "If the quote arrives, publish again with --restate.")
 
 
 def _floored(row: Row) -> InputError:

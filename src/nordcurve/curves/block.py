@@ -2,13 +2,32 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
+from typing import Any
 
 from nordcurve.curves.day_quotes import DayQuotes
 from nordcurve.curves.spec import Frozen, Key
+from nordcurve.eiopa.portfolios import VaRelease
 from nordcurve.findings import Recorded
 from nordcurve.parameters.book import ParameterBook
 from nordcurve.rules.calendars import add_banking_days
 from nordcurve.settings import Settings
+
+
+@dataclass(frozen=True)
+class Recalled:
+    """What a source of the VA takes from the store, beside parameters and quotes."""
+
+    releases: Frozen[date, VaRelease] = field(default_factory=Frozen)
+    # Other days whose quotes it may need.
+    days: frozenset[date] = frozenset()
+    # Quotes that only stored specs hold.
+    quotes: Frozen[date, DayQuotes] = field(default_factory=Frozen)
+
+    @cached_property
+    def memo(self) -> dict[object, Any]:
+        """What it has worked out from the block already."""
+        return {}
 
 
 @dataclass(frozen=True)
@@ -30,6 +49,15 @@ class Block:
     backfill: bool = False
     allow_future: bool = False
     awaited: date | None = None
+    recalled: Recalled = field(default_factory=Recalled)
+
+    def source_of(self, day: date, family: str) -> DayQuotes | None:
+        """Where an earlier day's family is. What was published counts, unless it is restated."""
+        sources = [self.stored_quotes.get(day), self.quotes.get(day)]
+        if day in self.restated_days:
+            sources.reverse()
+        sources.append(self.recalled.quotes.get(day))
+        return next((source for source in sources if source and family in source.families), None)
 
     def previous_day(self, day: date, currency: str) -> date:
         return add_banking_days(day, -1, self.settings.calendar(currency))

@@ -4,8 +4,9 @@ from datetime import date
 
 from nordcurve.curves.block import Block
 from nordcurve.curves.method import Method, method_named
-from nordcurve.curves.plan import Draft
+from nordcurve.curves.plan import Draft, Fault
 from nordcurve.curves.va_source import source_named
+from nordcurve.eiopa.areas import areas_of, currency_of
 from nordcurve.errors import InputError
 from nordcurve.rules.markets import CurveKind, curve_kinds, kind_of
 
@@ -33,10 +34,24 @@ class Catalogue:
         return self._made[currency, curve]
 
     def with_twin(self, draft: Draft) -> list[Draft]:
-        """In a parallel run, a curve brings the same one under the 2027 rules."""
+        """A curve, with its areas' own that are asked for, and their twins in a parallel run."""
+        own = [draft, *(self.draft(draft.currency, name) for name in self._of_areas(draft))]
+        return [each for curve in own for each in self._and_twin(curve)]
+
+    def _of_areas(self, draft: Draft) -> list[str]:
+        asked, source = self._block.settings.full_va.areas, draft.parameters.get("va_source")
+        if not (asked and source and source_named(str(source)).by_area) or _area(draft):
+            return []
+        members = areas_of(draft.currency, self._day)[1:]
+        return [f"{draft.curve}_{area}" for area in members if asked == "all" or area in asked]
+
+    def _and_twin(self, draft: Draft) -> list[Draft]:
+        """The same curve under the 2027 rules."""
         twin = (kind := kind_of(draft.curve)) and kind.parallel
         if twin and self._block.settings.solvency_2027.parallel_run and not draft.under_2027_rules:
-            return [draft, self.draft(draft.currency, twin)]
+            other = self.draft(draft.currency, twin)
+            if not _area(other) or source_named(str(other.parameters["va_source"])).by_area:
+                return [draft, other]
         return [draft]
 
     def _add_va(self, draft: Draft, basic: Draft) -> None:
@@ -44,8 +59,22 @@ class Catalogue:
         draft.extend(basic)
         chosen = self._block.va or self._block.settings.va or draft.market.va
         draft.parameters["va_source"] = name = source_named(chosen).stand_in(draft) or chosen
+        area = _area(draft)
+        if area and not (
+            source_named(name).by_area and currency_of(area, draft.day) == draft.currency
+        ):
+            cause = (
+                f"an area's own VA takes --va full, and an area that has {draft.currency} that day"
+            )
+            error = InputError(draft.name, cause, "Change --va, or `curves` in the settings.")
+            draft.fault = Fault("cannot_build", error)
+            return
         source_named(name).define(draft, self.draft)
         _lack_what_is_outdated(draft)
+
+
+def _area(draft: Draft) -> str | None:
+    return kind.area if (kind := kind_of(draft.curve)) else None
 
 
 def method_of(kind: CurveKind) -> Method:

@@ -36,10 +36,13 @@ class Ladder:
     source: DayQuotes
     # Whether the previous banking day's quotes stand in for this day's.
     carried: bool = False
+    # Whether that is because their market is closed.
+    closed: bool = False
 
     def __post_init__(self) -> None:
         self.quotes: list[Quote] = list(self.by_tenor.values())
         self.tenors = tuple(self.by_tenor)
+        self.by_instrument = {quote.instrument: quote.value for quote in self.quotes}
         self.values = np.array([quote.value for quote in self.quotes])
 
     @classmethod

@@ -29,6 +29,11 @@ class Plan:
     fault: Fault | None = None
     # Once its VA is settled: the columns of the view `va`, and what the checks measure beside.
     va: Mapping[str, Any] = field(default_factory=dict)
+    # Of a full VA: families that the day lacks wholly, instruments that it interpolates over, and
+    # the quotes of the earlier days that it rests on.
+    absent: tuple[Need, ...] = ()
+    interpolated: tuple[str, ...] = ()
+    behind: tuple[Ladder, ...] = ()
 
     @property
     def quotes_date(self) -> date:
@@ -48,6 +53,11 @@ class Draft:
         self.marks: list[str] = []
         self.after: list[Draft] = []
         self.fault: Fault | None = None
+        # The last quotes of markets that are closed.
+        self.carried: list[Ladder] = []
+        self.absent: list[Need] = []
+        self.interpolated: list[str] = []
+        self.behind: list[Ladder] = []
 
     @property
     def under_2027_rules(self) -> bool:
@@ -81,15 +91,24 @@ class Draft:
         """Rest on another curve, and so on its quotes and parameters."""
         self.wait_for(other)
         self.needs += [need for need in other.needs if need not in self.needs]
+        self.carried += other.carried
         self.parameters = other.parameters | self.parameters
         self.entries = other.entries | self.entries
         self.lacking += [name for name in other.lacking if name not in self.lacking]
         self.marks += [why for why in other.marks if why not in self.marks]
 
     def plan(self, ladders: tuple[Ladder, ...]) -> Plan:
-        quotes = {q.instrument: q.value for ladder in ladders for q in ladder.quotes}
+        ladders, quotes = (*ladders, *self.carried), dict[str, float]()
+        # The first ladder's quotes come first, and hold if a carried one has them too.
+        for ladder in (*ladders, *ladders[:1]):
+            quotes |= ladder.by_instrument
         origins = {name: entry.origin for name, entry in self.entries.items()}
         named = self.day, self.currency, self.curve, self.method
         spec = Spec(*named, quotes, self.parameters, origins, tuple(self.marks))
         after = tuple(other.name for other in self.after)
-        return Plan(spec, ladders, dict(self.entries), tuple(self.lacking), after, self.fault)
+        return Plan(
+            *(spec, ladders, dict(self.entries), tuple(self.lacking), after, self.fault),
+            absent=tuple(self.absent),
+            interpolated=tuple(self.interpolated),
+            behind=tuple(self.behind),
+        )

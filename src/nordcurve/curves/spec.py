@@ -14,7 +14,7 @@ from nordcurve.rules.markets import CurveKind, kind_of
 # A day, and a name such as `DKK.with_va`.
 Key: TypeAlias = tuple[date, str]
 # A number, a choice, numbers by maturity, or the terms of a collateral agreement.
-Value: TypeAlias = float | str | Mapping[Any, Any] | list[str]
+Value: TypeAlias = float | str | Mapping[Any, Any] | list[Any]
 K = TypeVar("K")
 V = TypeVar("V")
 
@@ -87,11 +87,13 @@ class Spec:
 
     @cached_property
     def ladder(self) -> Mapping[float, float]:
-        """The quotes that it is fitted to, by tenor."""
-        return self.by_tenor(self.family)
+        """The quotes that it is fitted to, by tenor. A full VA may read more of their family."""
+        own, fitted = self.by_tenor(self.family), self.parameters.get("fitted_tenors")
+        return {t: own[t] for t in own if t in fitted} if isinstance(fitted, list) else own
 
     def by_tenor(self, family: str) -> dict[float, float]:
-        quoted = ((family_and_tenor(name), value) for name, value in self.quotes.items())
+        named = ((name, value) for name, value in self.quotes.items() if name.startswith(family))
+        quoted = ((family_and_tenor(name), value) for name, value in named)
         return dict(sorted((tenor, value) for (its, tenor), value in quoted if its == family))
 
     def number(self, name: str, default: float | None = None) -> float:
@@ -113,7 +115,8 @@ class Spec:
         others = {n: v for n, v in self.quotes.items() if family_and_tenor(n)[0] != family}
         names = {family_and_tenor(name)[1]: name for name in self.quotes if name not in others}
         own = {names.get(t, f"{family}.{t:g}Y"): ladder[t] for t in sorted(ladder)}
-        return replace(self, quotes=own | others)
+        parameters = {n: v for n, v in self.parameters.items() if n != "fitted_tenors"}
+        return replace(self, quotes=own | others, parameters=parameters)
 
 
 def _by_maturity(table: dict[str, Any]) -> dict[Any, Any]:

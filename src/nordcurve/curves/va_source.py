@@ -1,24 +1,31 @@
 """What every source of the volatility adjustment answers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from nordcurve.curves.block import Block
+from nordcurve.curves.block import Block, Recalled
 from nordcurve.curves.build import Built
+from nordcurve.curves.ladders import Need
 from nordcurve.curves.plan import Draft, Plan
 from nordcurve.curves.spec import Key, Spec
+from nordcurve.eiopa.portfolios import VaRelease
 from nordcurve.findings import Finding
 from nordcurve.parameters.book import ParameterBook
+from nordcurve.settings import Settings
+from nordcurve.store.reader import Store
 
 # The draft of the day's curve in a currency, by its name.
 DraftOf = Callable[[str, str], Draft]
 # The columns of the view `va`, `va_bp` among them.
 Va = dict[str, Any]
+# The portfolios of the release for a month-end.
+Releases = Callable[[date], VaRelease | None]
+NO_RELEASES: Releases = dict[date, VaRelease]().get
 
 
 class Context(NamedTuple):
@@ -31,12 +38,17 @@ class Context(NamedTuple):
 
 
 class VaSource(ABC):
+    # Whether it can give an area that shares a currency its own VA.
+    by_area = False
+
     @abstractmethod
     def define(self, draft: Draft, draft_of: DraftOf) -> None:
         """Say which quotes, parameters and other curves it takes on the draft's day."""
 
     @abstractmethod
-    def compute(self, spec: Spec, curves: Mapping[Key, Built]) -> Va:
+    def compute(
+        self, spec: Spec, curves: Mapping[Key, Built], releases: Releases = NO_RELEASES
+    ) -> Va:
         """The VA from a spec and the day's other curves."""
 
     def stand_in(self, draft: Draft) -> str | None:
@@ -49,11 +61,22 @@ class VaSource(ABC):
         """The earlier days whose quotes or published VA it may need."""
         return set()
 
+    def wants(self, draft: Draft, draft_of: DraftOf) -> dict[date, list[Need]]:
+        """What to ask a vendor for, by day, whatever the files hold."""
+        return dict.fromkeys(self.days_behind(draft.block.book, [draft.day]), draft.needs)
+
+    def recall(
+        self, store: Store, book: ParameterBook, settings: Settings, days: Collection[date]
+    ) -> Recalled | None:
+        """What else it needs for these days."""
+        return None
+
     def settle(self, plans: Sequence[Plan], context: Context) -> Iterator[Plan]:
         """Each plan of the block's own days with its VA, or with a fault."""
+        releases = context.block.recalled.releases.get
         for plan in plans:
             if plan.spec.day in context.block.days:
-                yield with_va(plan, self.compute(plan.spec, context.basic))
+                yield with_va(plan, self.compute(plan.spec, context.basic, releases))
 
 
 def with_va(plan: Plan, va: Va) -> Plan:

@@ -3,12 +3,28 @@
 from collections.abc import Mapping
 from typing import Any
 
+from nordcurve.maths.volatility_adjustment import APPLICATION_RATIO
+
 KEY_MATURITIES = (1, 2, 5, 10, 15, 20, 30, 40, 60, 120)
 VA_LEGS = {"gov": "Government bonds", "corp": "Mortgage bonds"}
 
 
 def va_origin(va: Mapping[str, Any]) -> str:
     """Where a VA that is not computed from market spreads comes from."""
+    if va.get("anchor_date"):
+        change_bp = (
+            APPLICATION_RATIO * (va["rcs_bp"] + va["country_addition_bp"]) - va["anchor_va_bp"]
+        )
+        unrounded_bp = va["unrounded_va_bp"]
+        return (
+            f"{unrounded_bp:.3f} unrounded: EIOPA's {round(unrounded_bp - change_bp)} bp,"
+            f" and the full VA's change of {change_bp:+.3f} bp since {va['anchor_date']}"
+        )
+    if va["source"] == "full":
+        return (
+            f"{va['unrounded_va_bp']:.3f} unrounded: by EIOPA's method, from a risk-corrected"
+            f" spread of {va['rcs_bp']:.3f} bp"
+        )
     if va["source"] == "rcs":
         return f"from a risk-corrected spread of {va['rcs_bp']:g} bp"
     return (

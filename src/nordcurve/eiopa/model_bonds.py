@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
@@ -13,7 +13,7 @@ from nordcurve.eiopa.portfolios import Holding, LegName, VaRelease, is_currency
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import PERCENT, Floats
 from nordcurve.maths.full_va import translated_ltas
-from nordcurve.rules.markets import market_of
+from nordcurve.rules.markets import data_file, market_of
 
 # By credit quality step. Step 0 is derived from step 1, and the last three have no buckets.
 _RATINGS = ("AA", "AA", "A", "BBB", "BB", "B", "B")
@@ -74,6 +74,18 @@ class Portfolio:
         for bond in self.bonds:
             found[bond.yields] = (*found.get(bond.yields, ()), bond.holding.duration_years)
         return found
+
+
+def same_map_as(day: date) -> date:
+    """The first day on which peers, the EEA and the euro area are as on this one."""
+    return max((first for first in _days_of_change() if first <= day), default=date.min)
+
+
+@cache
+def _days_of_change() -> set[date]:
+    members = data_file("markets.toml")["members"].values()
+    joined = {first for each in members for first in each.get("joined", {}).values()}
+    return va_markets.days_of_change() | joined
 
 
 def portfolio_of(release: VaRelease, name: str, day: date) -> Portfolio:

@@ -4,6 +4,7 @@ from datetime import date
 from functools import cache
 from typing import Any
 
+from nordcurve.rules.calendars import CalendarName
 from nordcurve.rules.markets import data_file
 
 
@@ -21,6 +22,17 @@ def base_issuers_curve() -> str:
     return str(_data()["base_issuers_curve"])
 
 
+def base_calendar() -> CalendarName:
+    calendar: CalendarName = _data()["base_calendar"]
+    return calendar
+
+
+def days_of_change() -> set[date]:
+    """When an area changes its peer, or leaves the EEA."""
+    rows = (row for each in _data()["peers"].values() for row in each)
+    return {*_data()["left_eea"].values(), *(row["until"] for row in rows if "until" in row)}
+
+
 def in_eea(area: str, day: date) -> bool:
     return area in _data()["eea"] and day < _data()["left_eea"].get(area, date.max)
 
@@ -30,9 +42,8 @@ def peer_of(area: str, day: date) -> str | None:
     return next((row["peer"] for row in rows if day < row.get("until", date.max)), None)
 
 
-def government_tenors(area: str) -> tuple[int, ...]:
-    tenors = _data()["government_tenors"]
-    return tuple(tenors.get(area, tenors["usual"]))
+def government_tenors() -> tuple[int, ...]:
+    return tuple(_data()["government_tenors"])
 
 
 def index_currency(currency: str, step: int) -> str:
@@ -42,7 +53,8 @@ def index_currency(currency: str, step: int) -> str:
 
 
 def index_buckets(currency: str) -> tuple[int, ...]:
-    return tuple(_data()["indices"][currency]["buckets"])
+    indices = _data()["indices"]
+    return tuple(indices.get(currency, indices[base_currency()])["buckets"])
 
 
 def covered_index(currency: str) -> str | None:

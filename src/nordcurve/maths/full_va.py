@@ -40,7 +40,8 @@ def at(nodes: ArrayLike, values: Floats, years: Floats) -> Floats:
     left, right = np.where(np.isinf(back), right, left), np.where(np.isinf(ahead), left, right)
     between = np.isfinite(back + ahead) & (back > 0)
     share = np.divide(back, back + ahead, out=np.zeros(len(years)), where=between)
-    return values[rows, left] * (1 - share) + values[rows, right] * share
+    found = values[rows, left] * (1 - share) + values[rows, right] * share
+    return np.where(np.isinf(back) & np.isinf(ahead), np.nan, found)
 
 
 def at_whole_years(values: Floats, years: Floats) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 
-from nordcurve.curves.block import Block
+from nordcurve.curves.block import Block, Recalled
 from nordcurve.curves.day_quotes import DayQuotes, Quote
 from nordcurve.curves.spec import Frozen, Key
 from nordcurve.curves.va_source import source_named
@@ -57,6 +57,9 @@ def blocks_from(
         stored = _stored_simplified_va_bp(store, behind)
         needed = {*own, *(behind - {day for day, _ in stored}), *(behind & restated)}
         needed |= {add_banking_days(day, -1, each) for day in needed for each in calendars}
+        found = (source_named(name).recall(store, book, settings, own) for name in sources)
+        recalled = next(filter(None, found), Recalled())
+        behind, needed = behind | recalled.days, needed | recalled.days
         yield Block(
             own,
             settings,
@@ -71,6 +74,7 @@ def blocks_from(
             request.backfill,
             request.allow_future,
             request.awaited,
+            recalled,
         )
 
 

@@ -67,6 +67,7 @@ def validate(block: Block, judge: Judge) -> Judged:
         findings += planner.findings
         for text in dict.fromkeys(planner.notices) if day in block.days else ():
             notices[text] = (*notices.get(text, ()), day)
+    plans = _with_sound_days_behind(plans, block, judge)
     judged = Judged(Frozen((p.spec.key, p) for p in plans), tuple(findings), Frozen(notices))
     # Without its parameters, it is not known which quotes a curve needs.
     uses, limits = _uses(plan for plan in plans if not plan.lacking), block.settings.checks
@@ -88,7 +89,7 @@ def basic_curves(block: Block, judged: Judged) -> Curves:
 
 def volatility_adjustments(block: Block, judged: Judged, basic: Curves) -> Plans:
     sound = {k: c for k, c in basic.items() if isinstance(c, Built) and np.isfinite(c.rates).all()}
-    waiting = {p.spec.key: p for p in judged.live() if p.spec.kind.basic}
+    waiting = {p.spec.key: p for p in judged.live() if p.spec.kind.basic and not p.fault}
     by_source: dict[tuple[bool, str], list[Plan]] = {}
     for (day, _), plan in waiting.items():
         others = [(day, name) for name in plan.after if (day, name) not in sound]
@@ -151,6 +152,23 @@ class Steps(NamedTuple):
 
 # Without Prefect or Great Expectations, for results that are not stored.
 compute_plainly = Steps().compute
+
+
+def _with_sound_days_behind(plans: list[Plan], block: Block, judge: Judge) -> list[Plan]:
+    """An error in the quotes of an earlier day that a VA rests on is a fault of the later day."""
+    behind = {x: [x.need.family] for p in plans if p.spec.day in block.days for x in p.behind}
+    judged = Judged(Frozen()).after(examine_quotes(behind, block.settings.checks), judge, block)
+    errors = {(f.reference_date, n): f for f in errors_in(judged.findings) for n in f.affects}
+
+    def checked(plan: Plan) -> Plan:
+        for error in filter(None, (errors.get((x.day, x.need.family)) for x in plan.behind)):
+            day = error.reference_date
+            cause = f"it rests on {day}, whose quotes the check {error.check_name} refuses"
+            remedy = f"{error.message} A finding is accepted by publishing {day} itself."
+            return replace(plan, fault=Fault("no_anchor", InputError("VA", cause, remedy)))
+        return plan
+
+    return [plan if plan.fault else checked(plan) for plan in plans] if errors else plans
 
 
 def _built(plans: Iterable[Plan]) -> Curves:

@@ -10,7 +10,7 @@ from nordcurve.curves.plan import Plan
 from nordcurve.curves.spec import Key
 from nordcurve.findings import Finding, merged
 from nordcurve.parameters.book import Entry
-from nordcurve.publication import ft_dependents, rows
+from nordcurve.publication import ft_dependents, rows, va_rows
 from nordcurve.publication.comparing import DayChange, compare_with_store
 from nordcurve.publication.outcome import Outcome, notice_lines
 from nordcurve.publication.steps import Computed
@@ -103,14 +103,17 @@ class Publisher:
     def _write(self, changes: list[DayChange], plans: Mapping[Key, Plan]) -> None:
         run, curves = self._run, [row for change in changes for row in change.rows]
         whole = [(plans[built.spec.key], built) for built, name in curves if name == BASE]
-        # A twin in a parallel run has no row of its own in `va`.
-        with_va = [plan for plan, _ in whole if plan.va and plan.spec.kind.parallel]
+        # Neither a twin in a parallel run nor an area has a row of its own in `va`.
+        with_va = [p for p, _ in whole if p.va and p.spec.kind.parallel and not p.spec.kind.area]
         self._scaled_vas_written |= {p.spec.key: p.va.get("scaled_va_bp") for p in with_va}
         if curves:
             run.add("curves", rows.curve_rows(curves))
         run.add("scenarios", [rows.scenario_row(c, name) for c, name in curves if name != BASE])
         run.add("calibrations", [rows.calibration_row(c, p.quotes_date) for p, c in whole])
         run.add("va", list(map(rows.va_row, with_va)))
+        if steps := va_rows.steps_of((plan.spec, plan.va) for plan, _ in whole):
+            run.add("portfolio_spreads", list(map(va_rows.spread_row, steps)))
+            run.add("model_bonds", va_rows.bond_rows(steps))
         if quotes := [quote for change in changes for quote in change.quotes]:
             run.add("quotes", dict(zip(Quote._fields, zip(*quotes, strict=True), strict=True)))
         for entry in {id(e): e for plan, _ in whole for e in plan.entries.values()}.values():

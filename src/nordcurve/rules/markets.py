@@ -1,7 +1,8 @@
 """The currencies and the kinds of curve, as data/markets.toml describes them."""
 
+import re
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cache
 from importlib.resources import files
@@ -10,7 +11,7 @@ from typing import Any, Literal
 from nordcurve.rules.calendars import CalendarName
 
 # The files of curves/va/ that users may choose.
-VaChoice = Literal["market", "eiopa", "given"]
+VaChoice = Literal["market", "eiopa", "given", "full", "anchored"]
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class CurveKind:
     currencies: list[str] | None = None
     comes_with: str | None = None
     stressed: bool = True
+    # For a curve with an area's own VA, such as `with_va_IT`.
+    area: str | None = None
 
     def is_offered_in(self, currency: str) -> bool:
         return self.currencies is None or currency in self.currencies
@@ -67,6 +70,9 @@ def main_currency() -> str:
 
 @cache
 def kind_of(curve: str) -> CurveKind | None:
+    name, _, area = curve.rpartition("_")
+    if (kind := curve_kinds().get(name)) and kind.basic and re.fullmatch("[A-Z]{2}", area):
+        return replace(kind, area=area, parallel=kind.parallel and f"{kind.parallel}_{area}")
     return next((kind for name, kind in curve_kinds().items() if fnmatchcase(curve, name)), None)
 
 

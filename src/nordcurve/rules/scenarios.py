@@ -57,7 +57,9 @@ class Scenario(Shock):
 
     def applies_to(self, currency: str, curve: str, forms: Container[str]) -> bool:
         """`forms` are those that the curve's method takes."""
-        named = curve in self.curves or f"{currency}.{curve}" in self.curves
+        # A curve with an area's own VA is stressed as its currency's is.
+        names = {curve, kind.name} if (kind := kind_of(curve)) and kind.area else {curve}
+        named = any(name in self.curves or f"{currency}.{name}" in self.curves for name in names)
         return named and (self.form == "shift" or self.form in forms)
 
     def at(self, years: Floats) -> tuple[Floats, Floats]:

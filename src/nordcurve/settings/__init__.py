@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError, field_validator
 
 from nordcurve.errors import InputError
 from nordcurve.rules.calendars import CalendarName
-from nordcurve.rules.markets import VaChoice, market_of
+from nordcurve.rules.markets import VaChoice, data_file, market_of
 from nordcurve.rules.scenarios import BASE, Scenario, Shock, built_in_scenarios, is_curve_name
 from nordcurve.rules.strict_table import Currency, SettingsTable
 from nordcurve.settings.checks import CheckSettings
@@ -38,6 +38,19 @@ class Solvency2027Settings(SettingsTable):
     phase_in: bool = False
 
 
+class FullVaSettings(SettingsTable):
+    areas: Literal["all"] | tuple[str, ...] = ()
+    hold_missing: bool = False
+
+    @field_validator("areas")
+    @classmethod
+    def _share_a_currency(cls, areas: str | tuple[str, ...]) -> str | tuple[str, ...]:
+        known = [a for each in data_file("markets.toml")["members"].values() for a in each["areas"]]
+        if areas != "all" and (unknown := [area for area in areas if area not in known]):
+            raise ValueError(f"{unknown[0]} is none of the areas {', '.join(known)}")
+        return areas
+
+
 class Settings(SettingsTable):
     curves: tuple[str, ...] = ()
     va: VaChoice | None = None
@@ -50,6 +63,7 @@ class Settings(SettingsTable):
     denmark: DanishSettings = DanishSettings()
     swedish: SwedishSettings = SwedishSettings()
     solvency_2027: Solvency2027Settings = Solvency2027Settings()
+    full_va: FullVaSettings = FullVaSettings()
     scenarios: dict[str, Shock] = Field(default_factory=dict)
     collateral: CollateralSettings = CollateralSettings()
     deduction: DeductionSettings = DeductionSettings()

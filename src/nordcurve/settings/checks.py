@@ -7,6 +7,16 @@ from pydantic import Field
 from nordcurve.rules.strict_table import Positive, SettingsTable
 
 
+class FamilyLimits(SettingsTable):
+    """Thresholds for the families of quotes that a pattern names, in place of the general ones."""
+
+    rate_range_pct: tuple[float, float] | None = None
+    # How many times the general gap to its neighbours is allowed.
+    neighbour_gap_factor: Positive | None = None
+    over_swaps_bp: tuple[float, float] | None = None
+    daily_move_bp: Positive | None = None
+
+
 class CheckSettings(SettingsTable):
     """docs/checks.md gives the real history that each threshold was chosen on."""
 
@@ -24,3 +34,4 @@ class CheckSettings(SettingsTable):
     daily_duration_move_years: Positive = 1
     va_gap_bp: Positive = 20
     ft_factor_gap_bp: Positive = 3
+    families: dict[str, FamilyLimits] = Field(default_factory=dict)

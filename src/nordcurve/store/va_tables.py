@@ -5,8 +5,16 @@ from nordcurve.store.schema import REFERENCE_DATE, Field, Revised, Table
 RELEASE_SUBJECT = "portfolios"
 
 _RELEASE = Field("reference_date", "DATE", "The month-end of EIOPA's release")
+_TRACED = (
+    REFERENCE_DATE,
+    Field("currency", "VARCHAR", "Of the curve"),
+    Field("curve", "VARCHAR", "The curve that has the VA"),
+    Field("quotes_date", "DATE", "The reference date, or the month-end of an anchored VA"),
+)
+_BY_CURVE = Revised("curve", {"currency": "currency", "name": "curve"})
+_PORTFOLIO = Field("portfolio", "VARCHAR", "A currency, such as `DKK`, or a country, such as `DK`")
 _HOLDING = (
-    Field("portfolio", "VARCHAR", "A currency, such as `DKK`, or a country, such as `DK`"),
+    _PORTFOLIO,
     Field("leg", "VARCHAR", "`gov` or `corp`"),
     Field("issuer", "VARCHAR", "A government's area, or a sector and credit step such as `FIN_0`"),
     Field("leg_weight", "DOUBLE", "The leg's share of the portfolio"),
@@ -35,14 +43,32 @@ VA_SPREADS = Table(
     Revised(RELEASE_SUBJECT),
 )
 
+PORTFOLIO_SPREADS = Table(
+    "portfolio_spreads",
+    "Each currency or country portfolio behind a full or anchored VA, also in a parallel run.",
+    (
+        *_TRACED,
+        _PORTFOLIO,
+        *(
+            Field(f"{leg}_{column}", "DOUBLE", f"{text}, of the {bonds} bonds", True)
+            for leg, bonds in (("gov", "government"), ("corp", "corporate"))
+            for column, text in (
+                ("weight", "The share in the portfolio"),
+                ("spread_bp", "The spread S"),
+                ("correction_bp", "The risk correction RC"),
+            )
+        ),
+        Field("rcs_bp", "DOUBLE", "Risk-corrected spread, under the rules of the curve"),
+        Field("unrounded_va_bp", "DOUBLE", "The full VA of its area, until 2027", True),
+    ),
+    _BY_CURVE,
+)
+
 MODEL_BONDS = Table(
     "model_bonds",
     "Every model bond behind a full or anchored VA.",
     (
-        REFERENCE_DATE,
-        Field("currency", "VARCHAR", "Of the curve"),
-        Field("curve", "VARCHAR", "The curve that has the VA"),
-        Field("quotes_date", "DATE", "The reference date, or the month-end of an anchored VA"),
+        *_TRACED,
         *_HOLDING,
         Field("input", "VARCHAR", "How its instruments in `quotes` start, such as `IT.GOV`"),
         Field("held", "BOOLEAN", "Whether the input was held at a fixed spread"),
@@ -53,7 +79,7 @@ MODEL_BONDS = Table(
         Field("ltas_bp", "DOUBLE", "Its long-term average spread"),
         Field("correction_bp", "DOUBLE", "Its risk correction"),
     ),
-    Revised("curve", {"currency": "currency", "name": "curve"}),
+    _BY_CURVE,
 )
 
-TABLES = (MODEL_BONDS, VA_PORTFOLIOS, VA_SPREADS)
+TABLES = (PORTFOLIO_SPREADS, MODEL_BONDS, VA_PORTFOLIOS, VA_SPREADS)

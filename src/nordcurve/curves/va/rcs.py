@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from nordcurve.curves.build import Built
 from nordcurve.curves.plan import Draft
 from nordcurve.curves.spec import Key, Spec
-from nordcurve.curves.va_source import DraftOf, Va, VaSource
+from nordcurve.curves.va_source import NO_RELEASES, DraftOf, Releases, Va, VaSource
 from nordcurve.maths import va_2027
 from nordcurve.maths.curve import BP
 
@@ -15,16 +15,27 @@ _CSSR_VALUES = "assets", "assets_at_notional_va", "liabilities", "liabilities_at
 class RiskCorrectedSpread(VaSource):
     def define(self, draft: Draft, draft_of: DraftOf) -> None:
         draft.take("rcs_bp")
-        take_undertakings_terms(draft)
-        if draft.currency == "EUR" and draft.take_if_given("country_rcs_bp") is not None:
-            draft.take("dtar")
-        if draft.market.va == "market":
-            draft.marks.append("Finanstilsynet has not said how its daily VA will change")
+        take_terms(draft)
 
-    def compute(self, spec: Spec, curves: Mapping[Key, Built]) -> Va:
-        country = "country_rcs_bp" in spec.parameters
-        macro = (spec.number("country_rcs_bp"), spec.number("dtar")) if country else None
-        return va_from_spread(spec, spec.number("rcs_bp"), macro)
+    def compute(
+        self, spec: Spec, curves: Mapping[Key, Built], releases: Releases = NO_RELEASES
+    ) -> Va:
+        return va_from_spread(spec, spec.number("rcs_bp"), typed_country(spec))
+
+
+def take_terms(draft: Draft) -> None:
+    """All that the VA takes beside the currency's spread."""
+    take_undertakings_terms(draft)
+    if draft.currency == "EUR" and draft.take_if_given("country_rcs_bp") is not None:
+        draft.take("dtar")
+    if draft.market.va == "market":
+        draft.marks.append("Finanstilsynet has not said how its daily VA will change")
+
+
+def typed_country(spec: Spec) -> tuple[float, float] | None:
+    if "country_rcs_bp" not in spec.parameters or spec.kind.area:
+        return None
+    return spec.number("country_rcs_bp"), spec.number("dtar")
 
 
 def take_undertakings_terms(draft: Draft) -> None:
@@ -48,8 +59,13 @@ def va_from_spread(spec: Spec, rcs_bp: float, country: tuple[float, float] | Non
         )
         cssr = va_2027.credit_spread_sensitivity_ratio(*pvbps)
     macro_bp = va_2027.macro_va_bp(rcs_bp, *country, cssr) if country and own == 1 else 0.0
-    va_bp = va_2027.total_va_bp(va_2027.currency_va_bp(rcs_bp, cssr, own), macro_bp)
-    return {"rcs_bp": rcs_bp, "country_rcs_bp": country and country[0], "va_bp": va_bp}
+    currency_bp = va_2027.currency_va_bp(rcs_bp, cssr, own)
+    return {
+        "rcs_bp": rcs_bp,
+        "country_rcs_bp": country and country[0],
+        "unrounded_va_bp": currency_bp + macro_bp,
+        "va_bp": va_2027.total_va_bp(currency_bp, macro_bp),
+    }
 
 
 SOURCE = RiskCorrectedSpread()

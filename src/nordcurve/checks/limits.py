@@ -1,0 +1,72 @@
+"""The thresholds of one family of quotes: the settings' own, data/limits.toml, or the general."""
+
+import math
+from fnmatch import fnmatchcase
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nordcurve.curves.ladders import Ladder
+from nordcurve.eiopa.va_markets import index_buckets
+from nordcurve.rules.markets import data_file
+from nordcurve.settings.checks import CheckSettings, FamilyLimits
+
+# A bucket's duration is below its longest maturity, and above this share of its shortest.
+_LEAST_DURATION_SHARE = 0.5
+_LONGEST_DURATION_YEARS = 25
+# Beyond it, a value is in another unit, such as months.
+ANY_DURATION_YEARS = (0.1, _LONGEST_DURATION_YEARS)
+# Read as discount factors, a real curve's zero rates lie within this of each other.
+_WIDEST_CURVE = 0.05
+_FEWEST_FACTORS = 3
+
+
+class Own(NamedTuple):
+    limits: CheckSettings
+    over_swaps_bp: tuple[float, float] | None
+
+
+class Limits:
+    """Works each family's out once."""
+
+    def __init__(self, general: CheckSettings) -> None:
+        self.general, self._own = general, dict[str, Own]()
+
+    def of(self, ladder: Ladder) -> Own:
+        if (family := ladder.need.family) not in self._own:
+            rows = [*self.general.families.items(), *_built_in()]
+            own: dict[str, Any] = {}
+            for _, row in (each for each in reversed(rows) if fnmatchcase(family, each[0])):
+                own |= row.model_dump(exclude_none=True)
+            factor, over_swaps = own.pop("neighbour_gap_factor", 1), own.pop("over_swaps_bp", None)
+            for name in "neighbour_gap_bp", "neighbour_gap_per_spacing_bp":
+                own[name] = factor * getattr(self.general, name)
+            self._own[family] = Own(self.general.model_copy(update=own), over_swaps)
+        return self._own[family]
+
+
+@cache
+def _built_in() -> list[tuple[str, FamilyLimits]]:
+    return [(pattern, FamilyLimits(**row)) for pattern, row in data_file("limits.toml").items()]
+
+
+def is_bucket_durations(ladder: Ladder) -> bool:
+    return ladder.need.family.endswith(".DURATION") and ".CORP." in ladder.need.family
+
+
+def duration_range(ladder: Ladder, start_years: float) -> tuple[float, float]:
+    ends = (*index_buckets(ladder.need.family[:3]), _LONGEST_DURATION_YEARS)
+    end = next((each for each in ends if each > start_years), math.inf)
+    return _LEAST_DURATION_SHARE * start_years, end
+
+
+def looks_like_discount_factors(ladder: Ladder) -> bool:
+    """Government rates that fall from just under 1 at every step, as discount factors do."""
+    values = ladder.values
+    if not (ladder.need.family.endswith(".GOV") and len(values) >= _FEWEST_FACTORS):
+        return False
+    if not (0 < values[-1] < values[0] < 1 and (np.diff(values) < 0).all()):
+        return False
+    rates = -np.log(values) / ladder.tenors
+    return bool(np.ptp(rates) < _WIDEST_CURVE)

@@ -1,0 +1,154 @@
+"""Writing on a draft what its portfolios take of the day's quotes, and what is missing."""
+
+import math
+from collections.abc import Callable, Collection, Iterable, Mapping
+from datetime import date
+
+from nordcurve.curves.ladders import Need
+from nordcurve.curves.plan import Draft, Fault
+from nordcurve.curves.portfolio_inputs import (
+    Portfolios,
+    carried_ladder,
+    needs_of,
+    tenors_around,
+)
+from nordcurve.curves.snapshots import Terms, terms_of
+from nordcurve.eiopa.model_bonds import Yields
+from nordcurve.errors import InputError
+
+_NAMED_AT_MOST = 12
+
+
+def has_today(draft: Draft, need: Need, currency: str) -> bool:
+    """Misdated quotes count as given: they are refused, and not done without."""
+    block, today = draft.block, draft.block.quotes[draft.day]
+    given = need.family in today.families or need.family in today.misdated
+    return given or carried_ladder(block, draft.day, need, currency) is not None
+
+
+def spare(
+    draft: Draft,
+    portfolios: Portfolios,
+    curves: Mapping[str, Draft],
+    has: Callable[[Need, str], bool],
+) -> tuple[list[str], list[str]]:
+    """The missing basic and government curves that only the test for a country increase reads.
+
+    The test is then made with their bonds at a very wide spread, and must still fail.
+    """
+    if portfolios.country is None or portfolios.is_of_area:
+        return [], []
+    own = portfolios.currency
+    essential = {
+        *own.currencies,
+        *(y.currency for y in portfolios.inputs if y.shape != "zero_curve"),
+    }
+    stand_ins = [
+        currency
+        for currency, basic in curves.items()
+        if currency not in essential and (basic.lacking or not has(basic.needs[0], currency))
+    ]
+    spared = [
+        yields.name
+        for yields in portfolios.inputs
+        if yields.shape == "zero_curve"
+        and yields not in own.durations
+        and (yields.currency in stand_ins or not has(Need(yields.name), yields.currency))
+    ]
+    if spared:
+        draft.parameters["spared_inputs"] = spared
+    return stand_ins, spared
+
+
+def ask_for(
+    draft: Draft, curves: Mapping[str, Draft], inputs: Mapping[Yields, tuple[float, ...]]
+) -> dict[str, Terms | str]:
+    """Take the day's quotes for these basic curves and inputs. Returns the curves' terms."""
+    for currency, basic in curves.items():
+        if basic.lacking:
+            cause = (
+                f"{draft.name} needs the basic curve of {currency}, which lacks {basic.lacking[0]}"
+            )
+            raise InputError("parameters", cause, "Import EIOPA's whole zip, or type it.")
+        draft.marks += [why for why in basic.marks if why not in draft.marks]
+    main, today = draft.needs[0], draft.block.quotes[draft.day]
+    # Other uses of its own family may bring more tenors than it is fitted to.
+    draft.parameters["fitted_tenors"] = [*main.liquid, *main.optional]
+    wanted = {basic.needs[0]: currency for currency, basic in curves.items()}
+    wanted |= {need: yields.currency for yields in inputs for need in needs_of(yields)}
+    may_carry = draft.block.settings.input.missing_quotes == "previous_day"
+    for need, currency in wanted.items():
+        if need == main:
+            continue
+        if need.family in today.families or need.family == main.family:
+            draft.needs.append(need)
+        elif carried := carried_ladder(draft.block, draft.day, need, currency):
+            draft.carried.append(carried)
+        elif today.tenors(need.family) or (may_carry and need.liquid):
+            draft.needs.append(need)
+        else:
+            draft.absent.append(need)
+    if draft.absent:
+        draft.fault = Fault("missing_quotes", _absent(draft))
+    else:
+        # A basic curve has its own tenors, and its own check of them.
+        fitted = {basic.needs[0].family for basic in curves.values()}
+        _check_reach(draft, {y: years for y, years in inputs.items() if y.name not in fitted})
+    terms: dict[str, Terms | str] = {currency: terms_of(each) for currency, each in curves.items()}
+    draft.parameters["va_curves"] = terms
+    return terms
+
+
+def _check_reach(draft: Draft, inputs: Mapping[Yields, tuple[float, ...]]) -> None:
+    """A zero curve is flat beyond its quotes, which would hide that its long end is missing."""
+    carried = {ladder.need.family: ladder.by_tenor for ladder in draft.carried}
+    today = draft.block.quotes[draft.day].families
+    for yields, durations in inputs.items():
+        if quoted := today.get(yields.name) or carried.get(yields.name):
+            beyond, within = tenors_lacking(yields, durations, quoted)
+            draft.interpolated += within
+            if beyond and not draft.fault:
+                cause = f"the full VA of {draft.name} needs {', '.join(beyond)}"
+                place = next(iter(quoted.values())).file
+                error = InputError(place, cause, "Add it to the file, and publish again.")
+                draft.fault = Fault("missing_quotes", error)
+
+
+def tenors_lacking(
+    yields: Yields, durations: tuple[float, ...], quoted: Collection[float]
+) -> tuple[list[str], list[str]]:
+    """The instruments around the durations that are missing: beyond the quoted ones, and within."""
+    lacking = {n: t for n, t in tenors_around(yields, durations).items() if t not in quoted}
+    if not lacking:
+        return [], []
+    first, last = min(quoted), max(quoted)
+    beyond = [
+        name
+        for name, tenor in lacking.items()
+        if (tenor > last and max(durations) > last) or (tenor < first and min(durations) < first)
+    ]
+    # Quotes at the whole years on both sides serve better than the usual ones.
+    close = all(math.floor(d) in quoted and math.ceil(d) in quoted for d in durations)
+    return beyond, [] if close else [name for name in lacking if name not in beyond]
+
+
+def named(needs: Iterable[Need]) -> str:
+    names = list(dict.fromkeys(need.family.removesuffix(".DURATION") for need in needs))
+    names = list(dict.fromkeys(name.removesuffix(".YIELD") for name in names))
+    more = f" and {len(names) - _NAMED_AT_MOST} more" if len(names) > _NAMED_AT_MOST else ""
+    return ", ".join(names[:_NAMED_AT_MOST]) + more
+
+
+def _absent(draft: Draft) -> InputError:
+    return InputError(
+        f"quotes for {draft.day}",
+        f"the VA of {draft.name} needs quotes of {named(draft.absent)}",
+        needs_lists_them(draft.day, str(draft.parameters["va_source"])),
+    )
+
+
+def needs_lists_them(day: date, source: str) -> str:
+    return (
+        f"`nordcurve needs --date {day} --va {source}` lists their tickers. Without them, use"
+        " --va eiopa, or --va anchored with `hold_missing = true` under [full_va]."
+    )

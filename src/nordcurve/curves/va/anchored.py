@@ -1,0 +1,194 @@
+"""EIOPA's latest VA, moved by the change in the full VA since that month's end. Our own method."""
+
+import json
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+from datetime import date, timedelta
+
+from nordcurve.curves.block import Block, Recalled
+from nordcurve.curves.day_quotes import DayQuotes, Quote
+from nordcurve.curves.ladders import Need
+from nordcurve.curves.other_days import OtherDay
+from nordcurve.curves.plan import Draft, Fault
+from nordcurve.curves.portfolio_inputs import (
+    Portfolios,
+    days_for_closed_markets,
+    needs_of,
+)
+from nordcurve.curves.portfolio_needs import ask_for, has_today, named, spare
+from nordcurve.curves.portfolio_va import AT_LTAS, under_2027_rules
+from nordcurve.curves.snapshots import Snapshot
+from nordcurve.curves.spec import Frozen
+from nordcurve.curves.va.full import Full, take_portfolios
+from nordcurve.curves.va_source import DraftOf, VaSource
+from nordcurve.errors import InputError
+from nordcurve.parameters.book import ParameterBook
+from nordcurve.quotes.instruments import unit_of
+from nordcurve.rules.calendars import last_banking_day_of_month
+from nordcurve.settings import Settings
+from nordcurve.store.reader import Store
+
+_LAST_DAYS = r"""
+    SELECT list(DISTINCT reference_date ORDER BY reference_date) FROM quotes
+    WHERE reference_date <= ? GROUP BY regexp_replace(instrument, '\.\d\w+$', '')
+"""
+_OTHER_DAYS = """
+    SELECT parameters ->> 'other_days' FROM calibrations
+    WHERE reference_date BETWEEN ? AND ? AND contains(parameters, '"other_days"')
+    GROUP BY ALL ORDER BY max(run_id)
+"""
+# A release is in force for about a month.
+_LATER_DAYS = timedelta(days=40)
+
+
+class Anchored(Full):
+    def stand_in(self, draft: Draft) -> str | None:
+        """EIOPA has published no 2027 spread to anchor to, and held inputs give no level."""
+        if not under_2027_rules(draft.method):
+            return super().stand_in(draft)
+        if draft.block.settings.full_va.hold_missing:
+            return VaSource.stand_in(self, draft)
+        return super().stand_in(draft) or "full"
+
+    def recall(
+        self, store: Store, book: ParameterBook, settings: Settings, days: Collection[date]
+    ) -> Recalled:
+        recalled = super().recall(store, book, settings, days)
+        anchors = set(map(last_banking_day_of_month, recalled.releases))
+        others = anchors | days_for_closed_markets(anchors, settings)
+        if settings.full_va.hold_missing:
+            for (quoted,) in store.rows(_LAST_DAYS, [max(days)]):
+                others |= {quoted[at - 1] for day in days if (at := bisect_right(quoted, day))}
+        remembered = _remembered(store, min(anchors), max(days) + _LATER_DAYS) if anchors else {}
+        return replace(recalled, days=recalled.days | others, quotes=Frozen(remembered))
+
+    def wants(self, draft: Draft, draft_of: DraftOf) -> dict[date, list[Need]]:
+        portfolios = take_portfolios(draft)
+        curves = {currency: draft_of(currency, "basic") for currency in portfolios.currencies}
+        anchor = _anchor(draft, curves)
+        then = [anchor.basic(currency).needs[0] for currency in curves]
+        then += [need for yields in portfolios.inputs for need in needs_of(yields)]
+        return super().wants(draft, draft_of) | {anchor.day: then}
+
+    def define_from(self, portfolios: Portfolios, draft: Draft, draft_of: DraftOf) -> None:
+        draft.take("eiopa_va_bp")
+        curves = {currency: draft_of(currency, "basic") for currency in portfolios.currencies}
+        anchor = _anchor(draft, curves)
+        others, held, spared = {anchor.day: anchor}, dict[str, str](), list[str]()
+
+        def on_both_days(need: Need, currency: str) -> bool:
+            return has_today(draft, need, currency) and anchor.ladder(need, currency) is not None
+
+        if draft.block.settings.full_va.hold_missing:
+            stand_ins = _without_curves(draft, portfolios, curves, anchor)
+            held = dict(_held(draft, portfolios, curves, others, stand_ins))
+        else:
+            stand_ins, spared = spare(draft, portfolios, curves, on_both_days)
+        inputs = {y: years for y, years in portfolios.inputs.items() if y.name not in spared}
+        today = draft.day.isoformat()
+        quoted = {y: years for y, years in inputs.items() if held.get(y.name, today) == today}
+        own_curves = {c: basic for c, basic in curves.items() if c not in stand_ins}
+        terms = ask_for(draft, own_curves, quoted)
+        for currency in own_curves:
+            anchor.take_curve(currency)
+        for yields, durations in inputs.items():
+            if yields.name not in held:
+                anchor.take_input(yields, durations)
+        for each in terms, anchor.curves:
+            each.update(dict.fromkeys(stand_ins, draft.currency))
+        if anchor.absent and not draft.fault:
+            draft.fault = Fault("no_anchor", _no_anchor(draft, anchor))
+        draft.behind += [ladder for each in others.values() for ladder in each.ladders]
+        draft.parameters["anchor_date"] = anchor.day.isoformat()
+        draft.parameters["other_days"] = [each.snapshot().record() for each in others.values()]
+        if held:
+            draft.parameters["held_inputs"] = held
+            draft.marks.append(f"inputs are held at fixed spreads: {', '.join(held)}")
+        if stand_ins and held:
+            draft.marks.append(f"its own basic curve stands in for {', '.join(stand_ins)}")
+
+
+def _anchor(draft: Draft, curves: Mapping[str, Draft]) -> OtherDay:
+    release = date.fromisoformat(str(draft.parameters["va_release"]))
+    return OtherDay(draft.block, last_banking_day_of_month(release), curves)
+
+
+def _without_curves(
+    draft: Draft, portfolios: Portfolios, curves: Mapping[str, Draft], anchor: OtherDay
+) -> list[str]:
+    """Currencies that only foreign government bonds are in, and whose curves either day lacks."""
+    essential = {y.currency for y in portfolios.inputs if y.shape != "zero_curve"}
+    return [
+        currency
+        for currency, basic in curves.items()
+        if currency not in {draft.currency, *essential}
+        and (
+            basic.lacking
+            or not (has_today(draft, basic.needs[0], currency) and anchor.has_curve(currency))
+        )
+    ]
+
+
+def _held(
+    draft: Draft,
+    portfolios: Portfolios,
+    curves: Mapping[str, Draft],
+    others: dict[date, OtherDay],
+    stand_ins: Collection[str],
+) -> Iterator[tuple[str, str]]:
+    """Each input that either day lacks, and the day of its last known spread. `others` gains it."""
+    block, anchor = draft.block, next(iter(others.values()))
+    for yields, durations in portfolios.inputs.items():
+        if yields.currency in stand_ins:
+            yield yields.name, AT_LTAS
+        elif all(has_today(draft, need, yields.currency) for need in needs_of(yields)):
+            if not anchor.has_input(yields):
+                yield yields.name, draft.day.isoformat()
+        else:
+            quoted = _days_with(block, needs_of(yields)[0].family)
+            for day in reversed(quoted[: bisect_left(quoted, draft.day)]):
+                last = others.get(day) or OtherDay(block, day, curves)
+                if last.has_input(yields) and last.has_curve(yields.currency):
+                    others[day] = last
+                    last.take_curve(yields.currency)
+                    last.take_input(yields, durations)
+                    yield yields.name, day.isoformat()
+                    break
+            else:
+                yield yields.name, AT_LTAS
+
+
+def _days_with(block: Block, family: str) -> list[date]:
+    memo = block.recalled.memo
+    if family not in memo:
+        days = {*block.quotes, *block.stored_quotes, *block.recalled.quotes}
+        memo[family] = sorted(day for day in days if block.source_of(day, family))
+    found: list[date] = memo[family]
+    return found
+
+
+def _remembered(store: Store, first: date, last: date) -> dict[date, DayQuotes]:
+    """Earlier days' quotes as stored specs hold them. Those days may never have been published."""
+    values: dict[tuple[date, str], float] = {}
+    for (text,) in store.rows(_OTHER_DAYS, [first, last]):
+        for day, quotes, _ in map(Snapshot.of_record, json.loads(text)):
+            values |= {(day, name): value for name, value in quotes.items()}
+    by_day: dict[date, DayQuotes] = {}
+    for (day, name), value in values.items():
+        quote = Quote(day, name, value, unit_of(name), name, "the store", 0)
+        by_day.setdefault(day, DayQuotes()).add(quote)
+    return by_day
+
+
+def _no_anchor(draft: Draft, anchor: OtherDay) -> InputError:
+    lacks = f"its quotes of {named(anchor.absent)}" if anchor.ladders else "that day's quotes"
+    return InputError(
+        "anchored VA",
+        f"it rests on {anchor.day}, and neither the store nor the files have {lacks}",
+        f"Give them too, with --date {draft.day}; `nordcurve needs --date {draft.day} "
+        "--va anchored` lists them. Or use --va full.",
+    )
+
+
+SOURCE = Anchored()

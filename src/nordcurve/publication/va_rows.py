@@ -1,0 +1,78 @@
+"""The build-up of full and anchored VAs, as rows of the store's tables."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from nordcurve.curves.portfolio_va import Traced
+from nordcurve.curves.spec import Spec
+from nordcurve.maths.curve import BP
+
+# A curve, and one portfolio on one day behind its VA.
+Step = tuple[Spec, Traced]
+
+
+def steps_of(vas: Iterable[tuple[Spec, Mapping[str, Any]]]) -> list[Step]:
+    return [(spec, traced) for spec, va in vas for traced in va.get("traced", ())]
+
+
+def spread_row(step: Step) -> dict[str, Any]:
+    traced = step[1]
+    return {
+        **_key(step),
+        "portfolio": traced.spread.portfolio.name,
+        **traced.legs(),
+        "rcs_bp": traced.rcs_bp,
+        "unrounded_va_bp": traced.unrounded_va_bp,
+    }
+
+
+def bond_rows(steps: Iterable[Step]) -> dict[str, Any]:
+    """By column. There are some hundred for each day, so they are gathered as arrays."""
+    keys, bonds = list[dict[str, Any]](), list[dict[str, Any]]()
+    key_of_row, bond_of_row, values = [], [], []
+    for alike in _by_spread(steps):
+        spread, held = alike[0][1].spread, alike[0][1].held
+        own, count = spread.portfolio.bonds, len(alike)
+        key_of_row.append(np.repeat(np.arange(count) + len(keys), len(own)))
+        bond_of_row.append(np.tile(np.arange(len(own)) + len(bonds), count))
+        keys += map(_key, alike)
+        bonds += [
+            bond.holding._asdict()
+            | {"input": bond.yields.name, "held": bond.yields.name in held}
+            | {"bond_currency": bond.currency}
+            for bond in own
+        ]
+        by_day = np.stack(spread.bonds, axis=-1)[:, [traced.row for _, traced in alike]]
+        values.append(by_day.reshape(len(by_day), -1))
+    duration, market_yield, rate, ltas, correction = np.concatenate(values, axis=1)
+    return {
+        **_repeated(keys, key_of_row),
+        **_repeated(bonds, bond_of_row),
+        "duration_years": duration,
+        "market_yield": market_yield,
+        "risk_free_rate": rate,
+        "spread_bp": (market_yield - rate) / BP,
+        "ltas_bp": ltas / BP,
+        "correction_bp": correction / BP,
+    }
+
+
+def _by_spread(steps: Iterable[Step]) -> Iterator[list[Step]]:
+    groups: dict[int, list[Step]] = {}
+    for step in steps:
+        groups.setdefault(id(step[1].spread), []).append(step)
+    return iter(groups.values())
+
+
+def _repeated(rows: list[dict[str, Any]], positions: list[Any]) -> dict[str, Any]:
+    table = pa.Table.from_pylist(rows).take(np.concatenate(positions))
+    return {name: table[name].combine_chunks() for name in table.column_names}
+
+
+def _key(step: Step) -> dict[str, Any]:
+    spec, traced = step
+    named = {"reference_date": spec.day, "currency": spec.currency, "curve": spec.curve}
+    return named | {"quotes_date": traced.quotes_date}
