@@ -11,7 +11,7 @@ from nordcurve.cli import flow_session
 from nordcurve.operations import prefect_home
 from nordcurve.operations import prefect_server as servers
 from nordcurve.operations.liveness import dead_runs, forget_run, mark_running
-from tests.support import SAMPLE
+from tests.support import SAMPLE, configure
 
 SNAPSHOT = SAMPLE / "quotes-2025-12-30.csv"
 
@@ -51,11 +51,18 @@ def test_a_command_leaves_the_users_prefect_folder_alone(prefect_server, sample_
 
 
 def test_the_temporary_server_has_a_secret_and_a_folder_of_ours(home, user, started):
+    configure(home, "[server]\nopen_access = true")
     environment = started(home)["env"]
     folder = Path(environment["PREFECT_HOME"])
     assert folder.parent == user / ".cache" / "nordcurve"
     secret = (folder / "nordcurve-secret").read_text().strip()
     assert environment["PREFECT_SERVER_API_AUTH_STRING"] == secret
+
+
+def test_open_access_leaves_prefects_own_defaults(home, started):
+    configure(home, "[server]\nopen_access = true")
+    environment = started(home, scheduling=True)["env"]
+    assert [name for name in environment if "AUTH_STRING" in name or "CORS" in name] == []
 
 
 def test_a_named_folder_counts_and_the_home_is_the_last_resort(home, user, started, tmp_path):

@@ -75,7 +75,8 @@ def start_server(home: Home, *, port: int = 0, scheduling: bool = False) -> Pref
         return None
     tell("Starting Prefect's local server: about 15 s, and up to a minute the first time ...")
     log = home.logs / f"prefect-{'serve' if scheduling else 'server'}.log"
-    server = PrefectServer(log, port=port, scheduling=scheduling)
+    open_access = scheduling and home.settings.server.open_access
+    server = PrefectServer(log, port=port, scheduling=scheduling, open_access=open_access)
     os.environ[API_URL] = server.api_url
     return server
 

@@ -38,6 +38,8 @@ def serve(
                 tell("notice: No alert address is set, so no one will hear of a failure.")
             if server and server.secret_file:
                 tell(f"To sign in to the UI, paste the line in {server.secret_file} as password.")
+            elif server and place.settings.server.open_access:
+                tell("notice: open_access is on: any local user or web page can start runs.")
             ui = f" Prefect's UI: {server.url}" if server else ""
             tell(
                 f"Serving {place.inbox}: publishing at {schedule.publish_at:%H:%M}, deadline"

@@ -16,7 +16,7 @@ from nordcurve.settings.checks import CheckSettings
 from nordcurve.settings.collateral import CollateralSettings
 from nordcurve.settings.deduction import DeductionSettings
 from nordcurve.settings.inputs import InputSettings
-from nordcurve.settings.operations import AlertSettings, ScheduleSettings
+from nordcurve.settings.operations import AlertSettings, ScheduleSettings, ServerSettings
 
 
 class DanishSettings(SettingsTable):
@@ -61,6 +61,7 @@ class Settings(SettingsTable):
     alerts: AlertSettings = AlertSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     denmark: DanishSettings = DanishSettings()
+    server: ServerSettings = ServerSettings()
     swedish: SwedishSettings = SwedishSettings()
     solvency_2027: Solvency2027Settings = Solvency2027Settings()
     full_va: FullVaSettings = FullVaSettings()
