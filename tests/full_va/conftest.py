@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from nordcurve.home import Home
-from tests.support import import_files
+from tests.support import configure, import_files, publish_plainly
 
 RELEASES = ("20200331", "20230531", "20251130", "20251231")
 
@@ -32,3 +32,16 @@ def quotes(cases):
 @pytest.fixture(scope="session")
 def expected(cases):
     return pd.read_csv(cases / "full-va/expected.csv").set_index(["date", "portfolio"])
+
+
+@pytest.fixture(scope="session")
+def published_cases(imported, cases, tmp_path_factory):
+    """The cases' four days, with areas and the 2027 rules. Tests leave its store as it is."""
+    home = Home(shutil.copytree(imported.path, tmp_path_factory.mktemp("full") / "home"))
+    configure(
+        home,
+        '[denmark]\ntenors = "eiopa"\n[solvency_2027]\nparallel_run = true\n'
+        '[full_va]\nareas = "all"',
+    )
+    publish_plainly(home, cases / "full-va/quotes.csv", va="full", backfill=True)
+    return home

@@ -8,7 +8,7 @@ import numpy as np
 
 from nordcurve.curves.build import Built
 from nordcurve.curves.portfolio_inputs import Portfolios, portfolios_of
-from nordcurve.curves.snapshots import BasicRates, Snapshot
+from nordcurve.curves.snapshots import BasicRates, Snapshot, other_days_of
 from nordcurve.curves.spec import Key, Spec
 from nordcurve.curves.va.rcs import typed_country, va_from_spread
 from nordcurve.curves.va_source import Va
@@ -84,7 +84,7 @@ def _case(spec: Spec, release: VaRelease) -> _Case:
     new_rules, terms = under_2027_rules(spec.method), dict[str, Any](spec.parameters)
     portfolios = portfolios_of(release, spec.currency, spec.curve, spec.day, new_rules)
     today = Snapshot(spec.day, spec.quotes, terms["va_curves"])
-    others = {record["day"]: Snapshot.of_record(record) for record in terms.get("other_days", ())}
+    others = {other.day.isoformat(): other for other in other_days_of(spec)}
     days = [today, *([others[terms["anchor_date"]]] if "anchor_date" in terms else [])]
     others[spec.day.isoformat()] = today
     held = {n: None if d == AT_LTAS else others[d] for n, d in terms.get("held_inputs", {}).items()}

@@ -36,6 +36,12 @@ class Snapshot(NamedTuple):
         return self._asdict() | {"day": self.day.isoformat()}
 
 
+def other_days_of(spec: Spec) -> list[Snapshot]:
+    """The earlier days that an anchored VA rests on."""
+    records = spec.parameters.get("other_days")
+    return list(map(Snapshot.of_record, records)) if isinstance(records, list) else []
+
+
 def terms_of(basic: Draft) -> Terms:
     parameters = {name: value for name, value in basic.parameters.items() if "tenor" not in name}
     return {"method": basic.method, "instruments": _instruments(basic.needs[0]), **parameters}

@@ -25,7 +25,6 @@ DraftOf = Callable[[str, str], Draft]
 Va = dict[str, Any]
 # The portfolios of the release for a month-end.
 Releases = Callable[[date], VaRelease | None]
-NO_RELEASES: Releases = dict[date, VaRelease]().get
 
 
 class Context(NamedTuple):
@@ -46,9 +45,7 @@ class VaSource(ABC):
         """Say which quotes, parameters and other curves it takes on the draft's day."""
 
     @abstractmethod
-    def compute(
-        self, spec: Spec, curves: Mapping[Key, Built], releases: Releases = NO_RELEASES
-    ) -> Va:
+    def compute(self, spec: Spec, curves: Mapping[Key, Built], releases: Releases) -> Va:
         """The VA from a spec and the day's other curves."""
 
     def stand_in(self, draft: Draft) -> str | None:

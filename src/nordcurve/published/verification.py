@@ -1,16 +1,19 @@
 """Building a day's curves again from their specs, and holding the specs against their sources."""
 
 import json
-from collections.abc import Iterator, Mapping
-from datetime import date
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, timedelta
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from nordcurve.curves.build import Built, stressed, try_to_build
-from nordcurve.curves.spec import Key, Spec
-from nordcurve.curves.va_source import source_name, source_named
+from nordcurve.curves.snapshots import other_days_of
+from nordcurve.curves.spec import Spec
+from nordcurve.curves.va_source import Va, source_name, source_named
+from nordcurve.eiopa.stored_portfolios import stored_portfolios
+from nordcurve.errors import InputError
 from nordcurve.maths.curve import Floats
 from nordcurve.maths.volatility_adjustment import ft_factor_bp
 from nordcurve.parameters.entries import StoredEntries
@@ -18,6 +21,8 @@ from nordcurve.publication.editions import edition
 from nordcurve.publication.market_data import read_with_settings
 from nordcurve.publication.request import Request
 from nordcurve.publication.rows import curve_rows
+from nordcurve.published.full_va_trace import trace_faults
+from nordcurve.rules.calendars import days_between
 from nordcurve.rules.scenarios import BASE, Scenario
 from nordcurve.store import layout
 from nordcurve.store.reader import Store
@@ -26,6 +31,8 @@ from nordcurve.store.revisions import Verdict, is_same, kept_inputs, verdict
 _COLUMNS = ("zero_rate", "discount_factor", "forward_rate")
 # The VA's steps are sums of a few rates, which another machine moves by far less than this.
 _SAME_VA_BP = 1e-6
+# A closed market's quotes are carried from no further back.
+_LONGEST_CLOSURE = timedelta(days=20)
 
 
 def verify_curves(store: Store, day: date) -> Iterator[Verdict]:
@@ -33,7 +40,9 @@ def verify_curves(store: Store, day: date) -> Iterator[Verdict]:
     specs = list(map(Spec.of_row, rows))
     again = {c.spec.key: c for c in try_to_build(specs) if isinstance(c, Built)}
     points, shocks = _stored(store, day)
-    read = _quotes_in_kept_files(store, {day, *(row["quotes_date"] for row in rows)})
+    own_days = days_between(min((row["quotes_date"] for row in rows), default=day), day)
+    read = cache(partial(_quotes_in_kept_files, store))
+    releases = cache(lambda run_id: cache(partial(stored_portfolios, store.before(run_id))))
     imported = cache(lambda run_id: StoredEntries(store.before(run_id)))
     vas = {
         f"{va['currency']}.{va['curve']}": va
@@ -46,18 +55,24 @@ def verify_curves(store: Store, day: date) -> Iterator[Verdict]:
             edition(spec, {}, partial(_points, built, shocks.get(spec.name, []))) if built else None
         )
         found = verdict(spec.name, stored, new)
-        found.faults.extend(
-            f"{name} is {value:g}, which no kept file has"
-            for name, value in spec.quotes.items()
-            if not any(is_same(value, each) for each in read.get(name, ()))
-        )
+        found.faults.extend(_not_kept(spec.quotes, read(tuple(own_days))))
+        for other in other_days_of(spec):
+            days = days_between(other.day - _LONGEST_CLOSURE, other.day)
+            faults = _not_kept(other.quotes, read(tuple(days), other.day))
+            found.faults.extend(f"on {other.day}, {fault}" for fault in faults)
         for name, origin in spec.origins.items():
             known = imported(row["run_id"]).of(spec.currency, name)
             values = [entry.value for entry in known if entry.origin == origin]
             if values and spec.parameters[name] not in values:
                 found.faults.append(f"{name} is not as imported from {origin}")
         if spec.kind.basic:
-            found.faults.extend(_va_faults(store, spec, again, vas.get(spec.name, {})))
+            try:
+                va = source_named(source_name(spec)).compute(spec, again, releases(row["run_id"]))
+            except InputError as error:
+                found.faults.append(error.cause)
+            else:
+                found.faults.extend(_va_faults(store, spec, va, vas.get(spec.name, {})))
+                found.faults.extend(trace_faults(store, spec, va))
         yield found
 
 
@@ -84,13 +99,26 @@ def _points(built: Built, scenarios: list[Scenario]) -> dict[str, Floats]:
     return {name: np.array([row[column] for column in _COLUMNS]) for name, row in rows.items()}
 
 
-def _quotes_in_kept_files(store: Store, days: set[date]) -> dict[str, set[float]]:
-    """Each instrument's values on these days, in the files of every run that stored something."""
+def _not_kept(quotes: Mapping[str, float], kept: Mapping[str, set[float]]) -> Iterator[str]:
+    for name, value in quotes.items():
+        if not any(is_same(value, each) for each in kept.get(name, ())):
+            yield f"{name} is {value:g}, which no kept file has"
+
+
+def _quotes_in_kept_files(
+    store: Store, days: Sequence[date], rested_on: date | None = None
+) -> dict[str, set[float]]:
+    """Each instrument's values on these days, in the files of every run that stored something.
+
+    A day that a VA rests on may have come with a later day's files, and never been published.
+    """
     values: dict[str, set[float]] = {}
     for (run_id,) in store.rows(
         "SELECT run_id FROM calibrations_revisions WHERE reference_date BETWEEN $1 AND $2"
-        " UNION SELECT run_id FROM quotes_revisions WHERE reference_date BETWEEN $1 AND $2",
-        [min(days), max(days)],
+        " UNION SELECT run_id FROM quotes_revisions WHERE reference_date BETWEEN $1 AND $2"
+        " UNION SELECT run_id FROM calibrations_revisions"
+        " WHERE $3 != '' AND reference_date >= $2 AND contains(parameters, $3)",
+        [min(days), max(days), f'"day": "{rested_on}"' if rested_on else ""],
     ):
         sources, record = kept_inputs(store, run_id)
         if sources:
@@ -101,10 +129,7 @@ def _quotes_in_kept_files(store: Store, days: set[date]) -> dict[str, set[float]
     return values
 
 
-def _va_faults(
-    store: Store, spec: Spec, curves: Mapping[Key, Built], row: Mapping[str, Any]
-) -> Iterator[str]:
-    again = source_named(source_name(spec)).compute(spec, curves)
+def _va_faults(store: Store, spec: Spec, again: Va, row: Mapping[str, Any]) -> Iterator[str]:
     if month_end := row.get("ft_month_end"):
         # The month-end as it was published when the run ended, if it was.
         then = store.before(layout.run_id(int(row["run_id"][1:]) + 1)).rows(

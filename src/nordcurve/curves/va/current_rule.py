@@ -6,15 +6,7 @@ from dataclasses import replace
 from nordcurve.curves.build import Built
 from nordcurve.curves.plan import Draft, Plan
 from nordcurve.curves.spec import Key, Spec
-from nordcurve.curves.va_source import (
-    NO_RELEASES,
-    Context,
-    DraftOf,
-    Releases,
-    Va,
-    VaSource,
-    with_va,
-)
+from nordcurve.curves.va_source import Context, DraftOf, Releases, Va, VaSource, with_va
 
 _CURRENT = "with_va"
 
@@ -24,9 +16,7 @@ class CurrentRule(VaSource):
         draft.extend(draft_of(draft.currency, _CURRENT))
         draft.marks.append("without rcs_bp, the VA is that of the current rule")
 
-    def compute(
-        self, spec: Spec, curves: Mapping[Key, Built], releases: Releases = NO_RELEASES
-    ) -> Va:
+    def compute(self, spec: Spec, curves: Mapping[Key, Built], releases: Releases) -> Va:
         return {"va_bp": curves[_current(spec)].spec.number("va_bp")}
 
     def settle(self, plans: Sequence[Plan], context: Context) -> Iterator[Plan]:

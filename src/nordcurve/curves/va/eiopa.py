@@ -5,16 +5,14 @@ from collections.abc import Mapping
 from nordcurve.curves.build import Built
 from nordcurve.curves.plan import Draft
 from nordcurve.curves.spec import Key, Spec
-from nordcurve.curves.va_source import NO_RELEASES, DraftOf, Releases, Va, VaSource
+from nordcurve.curves.va_source import DraftOf, Releases, Va, VaSource
 
 
 class Eiopa(VaSource):
     def define(self, draft: Draft, draft_of: DraftOf) -> None:
         draft.take("eiopa_va_bp")
 
-    def compute(
-        self, spec: Spec, curves: Mapping[Key, Built], releases: Releases = NO_RELEASES
-    ) -> Va:
+    def compute(self, spec: Spec, curves: Mapping[Key, Built], releases: Releases) -> Va:
         return {"va_bp": spec.number("eiopa_va_bp")}
 
 

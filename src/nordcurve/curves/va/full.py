@@ -22,7 +22,6 @@ from nordcurve.curves.portfolio_va import portfolio_vas, release_of, under_2027_
 from nordcurve.curves.spec import Frozen, Key, Spec
 from nordcurve.curves.va.rcs import take_terms
 from nordcurve.curves.va_source import (
-    NO_RELEASES,
     Context,
     DraftOf,
     Releases,
@@ -79,9 +78,7 @@ class Full(VaSource):
         basic = [draft_of(currency, _basic(draft)).needs[0] for currency in portfolios.currencies]
         return {draft.day: [*basic, *(n for yields in portfolios.inputs for n in needs_of(yields))]}
 
-    def compute(
-        self, spec: Spec, curves: Mapping[Key, Built], releases: Releases = NO_RELEASES
-    ) -> Va:
+    def compute(self, spec: Spec, curves: Mapping[Key, Built], releases: Releases) -> Va:
         release = releases(release_of(spec))
         if release is None or release.digest != spec.parameters["va_release_digest"]:
             cause = (

@@ -11,15 +11,7 @@ from nordcurve.curves.build import Built
 from nordcurve.curves.ladders import Need
 from nordcurve.curves.plan import Draft, Fault, Plan
 from nordcurve.curves.spec import Key, Spec
-from nordcurve.curves.va_source import (
-    NO_RELEASES,
-    Context,
-    DraftOf,
-    Releases,
-    Va,
-    VaSource,
-    with_va,
-)
+from nordcurve.curves.va_source import Context, DraftOf, Releases, Va, VaSource, with_va
 from nordcurve.errors import InputError
 from nordcurve.maths import volatility_adjustment as danish
 from nordcurve.maths.curve import BP, MATURITIES_YEARS
@@ -51,9 +43,7 @@ class Market(VaSource):
         eiopa_vas = (book.on(day, CURRENCY, "eiopa_va_bp") for day in days)
         return {_month_end(entry) for entry in eiopa_vas if entry}
 
-    def compute(
-        self, spec: Spec, curves: Mapping[Key, Built], releases: Releases = NO_RELEASES
-    ) -> Va:
+    def compute(self, spec: Spec, curves: Mapping[Key, Built], releases: Releases) -> Va:
         return _plus_factor(_simplified_va(spec, curves), spec.number("ft_factor_bp"))
 
     def settle(self, plans: Sequence[Plan], context: Context) -> Iterator[Plan]:

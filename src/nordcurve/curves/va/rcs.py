@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from nordcurve.curves.build import Built
 from nordcurve.curves.plan import Draft
 from nordcurve.curves.spec import Key, Spec
-from nordcurve.curves.va_source import NO_RELEASES, DraftOf, Releases, Va, VaSource
+from nordcurve.curves.va_source import DraftOf, Releases, Va, VaSource
 from nordcurve.maths import va_2027
 from nordcurve.maths.curve import BP
 
@@ -17,9 +17,7 @@ class RiskCorrectedSpread(VaSource):
         draft.take("rcs_bp")
         take_terms(draft)
 
-    def compute(
-        self, spec: Spec, curves: Mapping[Key, Built], releases: Releases = NO_RELEASES
-    ) -> Va:
+    def compute(self, spec: Spec, curves: Mapping[Key, Built], releases: Releases) -> Va:
         return va_from_spread(spec, spec.number("rcs_bp"), typed_country(spec))
 
 
