@@ -93,7 +93,7 @@ def test_bids_and_asks_are_kept_beside_the_rate():
 
 def test_a_side_is_paired_across_files_but_never_across_dates():
     bids = files.csv([["Date", RIC], [DAYS[0], 2.1], [DAY, 2.3]], "swaps_bid.csv")
-    quotes = read(bids, files.csv([["SEK swaps, ask"], ["Date", RIC], [DAY, 2.4]]))
+    quotes = read(bids, files.csv([["SEK swaps, ask"], ["Date", RIC.lower()], [DAY, 2.4]]))
     assert listed(quotes) == [(str(DAY), SWAP, 2.35)]
     assert list(quotes.gaps["marker"]) == ["only a bid"]
     assert f"swaps_bid.csv, row 2: {RIC} has only bids" in refused(bids)

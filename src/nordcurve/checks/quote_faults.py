@@ -15,6 +15,7 @@ from nordcurve.curves.day_quotes import Quote
 from nordcurve.curves.ladders import Ladder
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import Floats
+from nordcurve.quotes.places import TWO_VALUES_REMEDY
 from nordcurve.settings.checks import CheckSettings
 
 CORRECT_OR_ACCEPT = "Correct the file, or see `nordcurve accept` if the value is true."
@@ -90,7 +91,7 @@ def two_values(row: Row) -> InputError:
     return InputError(
         f"{first.place} ({first.ticker}) and {rival.place} ({rival.ticker})",
         f"{first.instrument} has two values, {first} and {rival}{more}",
-        "Remove one, such as an older file in the inbox. Between pricing sources, set `prefer`.",
+        TWO_VALUES_REMEDY,
     )
 
 

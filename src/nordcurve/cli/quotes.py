@@ -33,7 +33,7 @@ def quotes(
     """
     from nordcurve.publication.market_data import read_with_settings
     from nordcurve.publication.request import Request
-    from nordcurve.quotes.quote_set import TWO_VALUES_REMEDY, place_of
+    from nordcurve.quotes.places import TWO_VALUES_REMEDY, place_of
     from nordcurve.reading import load_sources
 
     request = Request(undated=day, options=o.reading_flags(date_order, decimal, encoding))

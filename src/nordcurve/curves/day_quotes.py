@@ -1,12 +1,13 @@
 """One day's quotes, by family and tenor."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
 from typing import NamedTuple
 
 from nordcurve.quotes.instruments import split_instrument
+from nordcurve.quotes.places import place_of
 
 
 @cache
@@ -26,10 +27,15 @@ class Quote(NamedTuple):
     ticker: str
     file: str
     row: int
+    # Empty or NaN where a file has none, and None once stored.
+    sheet: str | None = None
+    field: str | None = None
+    bid: float | None = None
+    ask: float | None = None
 
     @property
     def place(self) -> str:
-        return f"{self.file}, row {self.row}"
+        return place_of(self)
 
     def __str__(self) -> str:
         return f"{self.value:g}{'%' if self.unit == 'percent' else ' ' + self.unit}"
@@ -70,3 +76,12 @@ class DayQuotes:
 
     def quotes(self) -> Iterator[Quote]:
         return (quote for family in self.families.values() for quote in family.values())
+
+
+def as_columns(quotes: Sequence[Quote]) -> dict[str, Sequence[object]]:
+    """For the table `quotes`, where what a file lacks is NULL."""
+    columns: dict[str, Sequence[object]]
+    columns = dict(zip(Quote._fields, zip(*quotes, strict=True), strict=True))
+    for name in Quote._field_defaults:
+        columns[name] = [None if cell != cell or cell == "" else cell for cell in columns[name]]
+    return columns

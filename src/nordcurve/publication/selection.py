@@ -8,7 +8,11 @@ from nordcurve.findings import Finding
 from nordcurve.publication.market_data import MarketData
 from nordcurve.publication.outcome import listed
 from nordcurve.publication.request import Request
+from nordcurve.quotes.instruments import is_nordic
+from nordcurve.quotes.layout import SeriesError
 from nordcurve.rules.calendars import days_between, is_banking_day
+
+_MOST_TOLD = 3
 
 
 def requested_days(market: MarketData, request: Request) -> list[date]:
@@ -23,8 +27,13 @@ def about_the_files(
 ) -> tuple[list[Finding], list[str]]:
     """Findings that belong to no one curve, and notices."""
     only_day = days[0] if len(days) == 1 else None
-    findings = [Finding.of_refusal(error, only_day) for error in (*refusals, *market.refusals)]
-    notices = list(market.notices)
+    # A curve that lacks such a quote has a finding of its own.
+    aside = [error for error in market.refusals if days and _is_of_another_market(error)]
+    errors = [*refusals, *(error for error in market.refusals if error not in aside)]
+    findings = [Finding.of_refusal(error, only_day) for error in errors]
+    notices = [*market.notices, *(f"Skipped {error}" for error in aside[:_MOST_TOLD])]
+    if len(aside) > _MOST_TOLD:
+        notices.append(f"`nordcurve quotes FILE` lists {len(aside) - _MOST_TOLD} more like these.")
     span = f"from {market.days[0]} to {market.days[-1]}" if market.days else "for no day"
     if not days and not findings:
         cause = f"they hold quotes {span}, which leaves nothing to publish"
@@ -37,3 +46,11 @@ def about_the_files(
         if absent := set(filter(is_banking_day, between)).difference(days):
             notices.append(f"The files have no quotes for these banking days: {listed(absent)}.")
     return findings, notices
+
+
+def _is_of_another_market(error: InputError) -> bool:
+    return (
+        isinstance(error, SeriesError)
+        and bool(error.instrument)
+        and not is_nordic(error.instrument)
+    )

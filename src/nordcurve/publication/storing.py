@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from datetime import date
 
 from nordcurve.curves.block import Block
-from nordcurve.curves.day_quotes import Quote
+from nordcurve.curves.day_quotes import as_columns
 from nordcurve.curves.plan import Plan
 from nordcurve.curves.spec import Key
 from nordcurve.findings import Finding, merged
@@ -115,6 +115,6 @@ class Publisher:
             run.add("portfolio_spreads", list(map(va_rows.spread_row, steps)))
             run.add("model_bonds", va_rows.bond_rows(steps))
         if quotes := [quote for change in changes for quote in change.quotes]:
-            run.add("quotes", dict(zip(Quote._fields, zip(*quotes, strict=True), strict=True)))
+            run.add("quotes", as_columns(quotes))
         for entry in {id(e): e for plan, _ in whole for e in plan.entries.values()}.values():
             self._entries[entry.currency, entry.parameter, entry.valid_from, entry.origin] = entry

@@ -10,13 +10,14 @@ from nordcurve.errors import InputError
 from nordcurve.quotes.fields import SIDES, Standing
 from nordcurve.quotes.instruments import split_instrument
 from nordcurve.quotes.layout import SeriesError
-from nordcurve.quotes.quote_set import GAP_COLUMNS, place_of, preference
+from nordcurve.quotes.places import place_of
+from nordcurve.quotes.quote_set import GAP_COLUMNS, preference
 from nordcurve.reading.frames import joined
 
 MEAN = "mean of bid and ask"
 # Far beyond a real market. Wider still, one side is a placeholder such as 0, or in another unit.
 _WIDEST_SPREAD = {"percent": 0.5, "bp": 50.0, "years": 0.5}
-_QUOTE = ["ticker", "instrument", "reference_date"]
+_QUOTE = ["code", "instrument", "reference_date"]
 
 
 @dataclass
@@ -45,6 +46,8 @@ def choose(parts: list[pd.DataFrame], prefer: Sequence[str]) -> Choice:
 
 def _by_field(rows: pd.DataFrame, choice: Choice) -> pd.DataFrame:
     """Within a file the best field wins. Files that disagree are left to conflict."""
+    spellings = np.array([" ".join(t.upper().split()) for t in rows["ticker"].cat.categories])
+    rows["code"] = pd.factorize(spellings)[0][rows["ticker"].cat.codes]
     rows["key"] = key = rows.groupby(["file", *_QUOTE], observed=True).ngroup()
     standing = rows["standing"]
     best = standing.groupby(key).transform("min")
@@ -105,7 +108,7 @@ def _means(pairs: pd.DataFrame, choice: Choice) -> pd.DataFrame:
 def _leave_out(lone: pd.DataFrame, chosen: pd.DataFrame, choice: Choice) -> None:
     """A side without the other is a gap, and a ticker with nothing else is refused."""
     markers = lone["standing"].map({Standing.BID: "only a bid", Standing.ASK: "only an ask"})
-    quoted = lone["ticker"].isin(chosen["ticker"].unique())
+    quoted = lone["code"].isin(chosen["code"].unique())
     if quoted.any():
         gaps = lone.assign(marker=markers.astype("str").astype("category"))
         choice.gaps.append(gaps.loc[quoted, list(GAP_COLUMNS)])

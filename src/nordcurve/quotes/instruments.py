@@ -64,6 +64,11 @@ def canonical_instrument(name: str) -> str | None:
     return None
 
 
+def is_nordic(instrument: str) -> bool:
+    """Whether it is a Nordic or euro rate, as against what a desk may export for other purposes."""
+    return bool(re.match(r"(DKK|EUR|SEK|NOK)\.(?!CORP)|DK\.", instrument))
+
+
 def unit_of(instrument: str) -> str:
     """The unit of its values: percent, bp or years."""
     family, _ = split_instrument(instrument)

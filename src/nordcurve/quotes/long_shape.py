@@ -1,5 +1,6 @@
 """Tickers down a column: long tables, BDP grids, curve screens and Data License REST replies."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -69,6 +70,9 @@ class _Table:
                 filled |= ~grid.missing[grid.codes[body, column]]
                 self._check_units(wanted, column)
                 self.layout.cells.append(self._cells(column, series, series_of, wanted))
+        # A row of units may follow the header, unless they are others than percent.
+        first = grid.strings(grid.codes[body[0], self.valued])
+        filled[0] &= any(re.search(r"(?i)\d|bp|basis|decimal", cell) for cell in first)
         self._refuse_blanks(self.ticker, self.accompanied & filled, "ticker")
         for index, meaning in enumerate(self.meanings):
             if meaning and not read[index]:

@@ -2,26 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from nordcurve.errors import InputError
 from nordcurve.reading.frames import joined
-from nordcurve.reading.headings import shown
 
 _PLACE = {"ticker": "str", "file": "str", "sheet": "str", "row": "int64"}
 _KEY = {"reference_date": "datetime64[ns]", "instrument": "str"}
 _FIELD = {"field": "str", "bid": "float64", "ask": "float64"}
 QUOTE_COLUMNS = {**_KEY, "value": "float64", "unit": "str", **_PLACE, **_FIELD}
 GAP_COLUMNS = {**_KEY, "marker": "str", **_PLACE}
-# For a conflict. Removing either of a bid and an ask would leave the other to pass for the rate.
-TWO_VALUES_REMEDY = (
-    "If they are a bid and an ask, label them so. If they are two sources, set `prefer` under"
-    " [input]. Otherwise keep the one that is the last price or the mid."
-)
-
 # Excel shows 15 digits of the 17 that it keeps, so two exports of one quote can differ beyond.
 _EQUAL_WITHIN = 1e-11
 
@@ -42,12 +34,6 @@ class QuoteSet:
     # The quotes before they were merged, each part from one file.
     parts: list[pd.DataFrame]
     prefer: Sequence[str]
-
-
-def place_of(quote: Any) -> str:
-    """Where a row of quotes or gaps stands in its file."""
-    sheet = f", sheet {shown(quote.sheet)}" if quote.sheet else ""
-    return f"{quote.file}{sheet}, row {quote.row}"
 
 
 def merge_quotes(parts: Sequence[pd.DataFrame], prefer: Sequence[str]) -> pd.DataFrame:

@@ -16,6 +16,9 @@ from nordcurve.reading.remarks import Remarks
 from nordcurve.reading.source import Source, gunzip, is_workbook
 
 _REMARK = r"(?i)^(# |\*|(sources?|notes?|kilde|källa|anm|bemærk\w*|exported|generated)\b)"
+_UNIT = re.compile(
+    r"(?i)[(\[]?([-%$€£]|pct\.?|years?|år|(m(io)?\.? ?|t)?(kr\.?|dkk|sek|nok|eur)|yyyy-mm-dd)[)\]]?"
+)
 _INDEX_HEADING = r"|index|unnamed\d+"
 
 
@@ -128,7 +131,7 @@ def find_tables(
             nearest = (grid, index, found[index])
     if not headers:
         raise _no_header(*nearest, columns, chosen, has_flags)
-    tables = [_table(*header, remarks, chosen) for header in headers]
+    tables = [_table(*header, remarks, chosen, has_flags) for header in headers]
     tables = [table for table in tables if len(table.body)] or tables[:1]
     if len(tables) > 1 and not options.sheets:
         sheets = listed([shown(table.grid.sheet) for table in tables])
@@ -217,7 +220,12 @@ def _no_header(
 
 
 def _table(
-    grid: Grid, header: int, found: Found, remarks: Remarks, chosen: dict[str, list[str]]
+    grid: Grid,
+    header: int,
+    found: Found,
+    remarks: Remarks,
+    chosen: dict[str, list[str]],
+    is_heard: bool,
 ) -> Table:
     for name, positions in found.items():
         if len(positions) > len(chosen.get(name, [name])):
@@ -234,6 +242,13 @@ def _table(
         short = np.flatnonzero(any_in_row(below == BLANK))
         lone = short[np.count_nonzero(below[short], axis=1) == 1]
         skipped[lone] |= matches(grid.texts.take(below[lone].max(axis=1)), _REMARK)
+    units = list(filter(None, grid.strings(below[0]))) if len(below) > 1 else []
+    if is_heard and units and all(map(_UNIT.fullmatch, units)):
+        skipped[0] = True
+        remarks.notices.append(
+            f"{grid.place(header + 1)}: the units {listed([*map(shown, dict.fromkeys(units))])}"
+            " are not applied. Numbers are used as they stand."
+        )
     body = header + 1 + np.flatnonzero(~skipped)
     grid.check_row_lengths([header], body)
     return Table(grid, header, body, {name: positions[0] for name, positions in found.items()})

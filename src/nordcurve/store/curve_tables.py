@@ -100,6 +100,12 @@ QUOTES = Table(
         Field("ticker", "VARCHAR", "As the file has it"),
         Field("file", "VARCHAR", "The file's name; `runs` has its hash"),
         Field("row", "INTEGER", "Its row in the file"),
+        Field("sheet", "VARCHAR", "Its sheet, in a workbook", True),
+        Field(
+            "field", "VARCHAR", "The field used, or `mean of bid and ask`, if one is named", True
+        ),
+        Field("bid", "DOUBLE", "In the same unit, if the file has it", True),
+        Field("ask", "DOUBLE", "Likewise", True),
     ),
     Revised("quote", {"name": "instrument"}),
 )

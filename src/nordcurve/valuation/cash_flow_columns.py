@@ -40,6 +40,7 @@ TIMES = (
         ("år", "aar", "t", "term", "tenor", "maturity", "løbetid", "löptid"),
         pattern=rf"(?!.*({_NOT_PAID_ON})).*(years?|år|yrs?)(ahead|frem|fram)?",
     ),
+    Column("months", "number", False, pattern=r"(projection|time)?(months?|måned(er)?|månad(er)?)"),
 )
 AMOUNT = Column("amount", "number", aliases=("beløb", "belopp", "beløp", "cash_flow"), summed=True)
 LABELS = (
@@ -135,7 +136,22 @@ def _has_time_over_numbers(grid: Grid, row: int, found: Found) -> bool:
 
 
 def _times(table: Table, flagged: set[str]) -> list[Column]:
+    for name in sorted({"time_years", "year"} & table.positions.keys() - flagged):
+        # A heading such as `maturity` or `time` may stand over dates.
+        cells = table.grid.strings(table.codes(name)[:2])
+        if cells and all(re.match(DATE_LIKE, cell) for cell in cells):
+            table.positions.setdefault("payment_date", table.positions.pop(name))
     present = [column for column in TIMES if column.name in table.positions]
+    if {column.name for column in present} == {"year", "months"} and not flagged & {
+        "year",
+        "months",
+    }:
+        raise InputError(
+            table.grid.place(table.header),
+            "the times are given by both a year and a month",
+            "Add a column of dates. If the months count from the valuation date and run on past"
+            " 12, give --column months=HEADING.",
+        )
     usual = [column for column in present if column in TIMES[:2]]
     used = [column for column in present if column.name in flagged] or usual or present[:1]
     rivals = [column for column in present if column not in used]

@@ -25,7 +25,11 @@ from nordcurve.valuation.cash_flow_columns import (
     side_within,
 )
 
-_SYMBOLS = {"€": "EUR", "EURO": "EUR", "£": "GBP"}
+# Plain kroner are those of the valuation.
+_SYMBOLS = {
+    **{"€": "EUR", "EURO": "EUR", "£": "GBP", "DKR": "DKK", "SKR": "SEK", "NKR": "NOK"},
+    **dict.fromkeys(("KR", "KRONER", "KRONOR"), ""),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +91,9 @@ def _read(
         heading = shown(table.heading(table.positions[found.total.name]))
         remarks.notices.append(f"{place}: {heading} is the sum of the others, and is left out.")
     frame = frame.rename(columns={"payment_date": "date"})
+    if "months" in frame:
+        frame["time_years"] = frame["months"] / 12
+        remarks.notices.append(f"{place}: the times are taken as months ahead.")
     blanks = {"date": np.datetime64("NaT", "ns"), "time_years": np.nan, "year": np.nan}
     frame = frame.assign(**{name: blank for name, blank in blanks.items() if name not in frame})
     frame["place"] = _constant(place, len(frame))
@@ -136,7 +143,7 @@ def _sides(frame: pd.DataFrame, amounts: Amounts, found: FlowTable, remarks: Rem
 
 def _currencies(frame: pd.DataFrame, amounts: Amounts, sheet: str, remarks: Remarks) -> Any:
     def code(text: str) -> str:
-        return _SYMBOLS.get(text.upper(), text.upper())
+        return _SYMBOLS.get(text.upper().rstrip("."), text.upper())
 
     stated = frame["currency"]
     by_sheet = None if amounts.currency or stated.notna().any() else currency_named(sheet)
@@ -146,7 +153,7 @@ def _currencies(frame: pd.DataFrame, amounts: Amounts, sheet: str, remarks: Rema
     for name in currencies.categories:
         if name and not re.fullmatch("[A-Z]{3}", name):
             cause, remedy = f"{shown(name)} is not a currency", "Write its code, such as DKK."
-        elif amounts.currency and name != amounts.currency:
+        elif name and amounts.currency not in (None, name):
             cause = f"the currency is {name}, but the amounts are headed {amounts.currency}"
             remedy = "Correct the heading, or remove the currencies if the amounts are converted."
         else:
