@@ -27,7 +27,7 @@ from nordcurve.store.writer import writing
 from nordcurve.tasks import publication as steps
 from nordcurve.tasks.common import announce, log_outcome
 from nordcurve.tasks.publication import Computer
-from nordcurve.tasks.report import write_daily_report
+from nordcurve.tasks.report import write_daily_reports
 
 
 def compute_here(blocks: Iterable[Block]) -> Iterator[tuple[Block, Computed]]:
@@ -112,10 +112,7 @@ def publish_days(
             report_progress(days.index(max(block.days)) + 1, len(days))
         findings, notices = about_the_files(market, days, request, inbox.refusals)
         outcome = publisher.finish(findings, inbox.notices + notices)
-    found_on = (finding.reference_date for finding in outcome.new_findings)
-    touched = set(days).intersection([*outcome.published, *found_on])
-    # The last day gets a page, and no earlier day keeps one with superseded numbers.
-    for day in sorted(touched):
-        if day == max(touched) or home.report_file(day).exists():
-            outcome.notices.append(write_daily_report(home, day))
+    # A day that is not one of the run's may have a finding too, if it rests on one of them.
+    touched = {day for day in outcome.touched_days if day in days or home.report_file(day).exists()}
+    outcome.notices += write_daily_reports(home, touched)
     return outcome

@@ -7,12 +7,14 @@ from nordcurve.expectations.verdicts import judge
 from nordcurve.publication import steps
 from nordcurve.publication.comparing import compare_with_store
 from nordcurve.publication.market_data import read_market_data
+from nordcurve.publication.outdated import outdated_curves
 from nordcurve.tasks.common import step
 
 # Computes blocks in order, here or on a cluster.
 Computer = Callable[[Iterable[Block]], Iterator[tuple[Block, steps.Computed]]]
 
 read = step("read")(read_market_data)
+find_outdated = step("find outdated days")(outdated_curves)
 compare = step("compare with the store")(compare_with_store)
 TASKS = steps.Steps(
     step("validate")(steps.validate),

@@ -1,6 +1,7 @@
 """Reading a home from Python."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Any
@@ -29,12 +30,17 @@ class OpenHome:
         currency: str = "DKK",
         curve: str = "with_va",
         scenario: str = "base",
+        *,
+        area: str | None = None,
     ) -> PublishedCurve:
         """A published curve that answers at any maturity; the latest one, without a date."""
         if isinstance(reference_date, str):
             reference_date = datetime.fromisoformat(reference_date)
         day = reference_date.date() if isinstance(reference_date, datetime) else reference_date
-        return find_curve(self._home.store(self._as_of), day, currency, curve).under(scenario)
+        stored = find_curve(self._home.store(self._as_of), day, currency, curve, area)
+        if sentence := stored.marks.get("not the latest"):
+            warnings.warn(f"{stored.name}: {sentence}", stacklevel=2)
+        return stored.under(scenario)
 
 
 def open_home(

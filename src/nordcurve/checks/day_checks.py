@@ -13,10 +13,14 @@ from nordcurve.errors import InputError
 from nordcurve.findings import Finding
 from nordcurve.parameters.book import Entry, ParameterBook
 from nordcurve.parameters.in_force import in_force_from, next_release
-from nordcurve.rules.calendars import CalendarName, copenhagen_time, is_banking_day
+from nordcurve.rules.calendars import CalendarName, copenhagen_time
 
 # How many days a typed value may serve: a month past its due date, or a year for the steady CRA.
 _OLDEST_DAYS = {"va_bp": 66, "eiopa_va_bp": 66, "rcs_bp": 66, "index_ltas_pct": 66, "cra_bp": 366}
+MONTH_END_NOTICE = (
+    "DKK is passed over at the month's end. For reporting, import EIOPA's release when it is out,"
+    " and use --curve eiopa_with_va --date {}"
+)
 _TYPE_IT = "a parameter table (valid_from,currency,parameter,value)"
 
 
@@ -29,14 +33,14 @@ def examine_days(block: Block, plans: Sequence[Plan]) -> Examination:
             "affects": (plan.spec.name,),
             "plan": plan,
             "book": block.book,
-            "calendar": (calendar := block.settings.calendar(plan.spec.currency)),
-            "is_banking_day": is_banking_day(day, calendar),
+            "calendar": block.settings.calendar(plan.spec.currency),
+            "is_banking_day": block.settings.is_open(day, plan.spec.currency),
             "days_ahead": max(0, (day - today).days),
             "parameters_lacking": len(plan.lacking),
             "release_days_overdue": release_days_overdue(plan.entries.get("cra_bp"), day),
             "old_typed_parameters": len(_old_typed(plan)),
             "ufr_years_carried": _ufr_years_carried(plan),
-            "tenors_unlike_eiopas": len(_tenors_unlike_eiopas(plan, block.book)),
+            "years_unconfirmed": _years_unconfirmed(plan, block.book),
         }
         for plan in plans
     ]
@@ -94,15 +98,9 @@ def _ufr_years_carried(plan: Plan) -> int:
     return plan.spec.day.year - ufr.applies_from.year if ufr else 0
 
 
-def _tenors_unlike_eiopas(plan: Plan, book: ParameterBook) -> list[float]:
-    """Where EIOPA's latest curve and the tenors in force differ, unless those are newer."""
-    ours, theirs = (
-        plan.entries.get("liquid_tenor"),
-        book.on(plan.spec.day, plan.spec.currency, "eiopa_tenor"),
-    )
-    if not (ours and theirs) or ours.valid_from > (theirs.release_date or theirs.valid_from):
-        return []
-    return sorted(ours.value.keys() ^ theirs.value.keys())
+def _years_unconfirmed(plan: Plan, book: ParameterBook) -> int:
+    uses_them = "liquid_tenor" in plan.entries
+    return book.years_unconfirmed(plan.spec.day, plan.spec.currency) if uses_them else 0
 
 
 def _closed(row: Row) -> InputError:
@@ -147,14 +145,12 @@ def _carried(row: Row) -> InputError:
     )
 
 
-def _other_tenors(row: Row) -> InputError:
-    plan = row["plan"]
-    tenors = ", ".join(f"{tenor:g}" for tenor in _tenors_unlike_eiopas(plan, row["book"]))
+def _unconfirmed(row: Row) -> InputError:
+    year = row["reference_date"].year
     return InputError(
-        f"tenors for {plan.spec.currency}",
-        f"those in force for {plan.spec.currency} differ from the ones behind"
-        f" EIOPA's latest curve at {tenors} years",
-        "If EIOPA has changed them for good, import the new set as liquid_tenor.",
+        "tenors",
+        f"EIOPA may change them each January, and nothing confirms those used for {year}",
+        f"Import January's release, or {_TYPE_IT} with liquid_tenor from {year}-01-01.",
     )
 
 
@@ -210,9 +206,9 @@ CHECKS = (
         facts=lambda row: [row["plan"].entries["ufr_pct"].value],
     ),
     _warning(
-        "tenors_changed",
-        column="tenors_unlike_eiopas",
-        explain=_other_tenors,
-        facts=lambda row: [row["plan"].spec.currency],
+        "definition_unconfirmed",
+        column="years_unconfirmed",
+        explain=_unconfirmed,
+        facts=lambda row: [row["reference_date"].year],
     ),
 )

@@ -1,5 +1,6 @@
-"""Checks of sound quotes against other sound ones: the previous day's, and the euro swaps."""
+"""Checks of sound quotes against other sound ones: earlier days', and the euro swaps."""
 
+from datetime import date
 from functools import partial
 
 import numpy as np
@@ -25,22 +26,36 @@ from nordcurve.settings.checks import CheckSettings
 # The mortgage index is held against the swap near its usual duration.
 _INDEX_YEARS = 5.0
 _FEWEST_FOR_UNCHANGED = 3
+# Days are looked up by this swap, which every curve has, before all their swaps are compared.
+PROBE_YEARS = 10.0
 _BP_IN = {"percent": 100, "bp": 1}
+
+
+def is_swap_family(family: str) -> bool:
+    return family.endswith((".SWAP", ".OIS"))
 
 
 def examine_market(block: Block, uses: Uses) -> Examination:
     """`uses` holds only ladders that passed, so one day's fault is not reported again the next."""
-    sound: dict[tuple[object, str], Family] = {}
+    sound: dict[tuple[date, str], Family] = {}
     for ladder in uses:
         sound.setdefault((ladder.day, ladder.need.family), {}).update(ladder.by_tenor)
+    known = {(d, f): x for d, day in block.stored_quotes.items() for f, x in day.families.items()}
+    by_probe: dict[tuple[str, float], list[Family]] = {}
+    for (_, family), quotes in sorted((known | sound).items(), reverse=True):
+        if is_swap_family(family) and PROBE_YEARS in quotes:
+            by_probe.setdefault((family, quotes[PROBE_YEARS].value), []).append(quotes)
     rows = []
     for ladder, names in uses.items():
         family, day = ladder.need.family, block.previous_day(ladder.day, names[0][:3])
         stored = block.stored_quotes.get(day)
         before = sound.get((day, family)) or (stored.families.get(family) if stored else None)
+        probe = ladder.by_tenor.get(PROBE_YEARS)
+        alike = [before or {}, *(by_probe.get((family, probe.value), ()) if probe else ())]
         rows.append(
             ladder_keys(ladder, names)
             | _moves(ladder, {} if ladder.carried else before or {}, block.settings.checks)
+            | {"same_as": "none" if ladder.carried else _same_as(ladder, alike)}
             | _spreads(ladder, sound.get((ladder.day, "EUR.SWAP")), block.settings.checks)
         )
     return Examination("market", pd.DataFrame(rows), _checks(block.settings.checks), KEYS)
@@ -65,8 +80,17 @@ def _moves(ladder: Ladder, before: Family, limits: CheckSettings) -> dict[str, o
         "years_lost": 0 if ladder.need.liquid else max(before, default=0) - ladder.tenors[-1],
         "move_bp": move * _BP_IN.get(unit, 0),
         "move_years": move * (unit == "years"),
-        "unchanged": len(pairs) >= _FEWEST_FOR_UNCHANGED and unit == "percent" and not move,
     }
+
+
+def _same_as(ladder: Ladder, others: list[Family]) -> str:
+    """The first of these earlier days on which every shared quote was the same."""
+    for other in others if ladder.quotes[0].unit == "percent" else ():
+        pairs = [(now, other[tenor]) for tenor, now in ladder.by_tenor.items() if tenor in other]
+        same = len(pairs) >= _FEWEST_FOR_UNCHANGED and all(a.value == b.value for a, b in pairs)
+        if same and (day := pairs[0][1].reference_date) < ladder.day:
+            return str(day)
+    return "none"
 
 
 def _spreads(ladder: Ladder, swaps: Family | None, limits: CheckSettings) -> dict[str, object]:
@@ -114,7 +138,7 @@ def _checks(limits: CheckSettings) -> list[Check]:
             explain=_odd_move,
             facts=lambda row: quoted(row["odd_move"][:1]),
         ),
-        warning("unchanged_curve", column="unchanged", one_of=[False], explain=_unchanged),
+        warning("unchanged_curve", column="same_as", one_of=["none"], explain=_unchanged),
         warning("longest_tenor_lost", column="years_lost", at_most=0, explain=_lost),
     ]
 
@@ -151,7 +175,7 @@ def _odd_move(row: Row) -> InputError:
 def _unchanged(row: Row) -> InputError:
     return InputError(
         place_of(row["ladder"]),
-        f"every {row['ladder'].need.family} quote is as on {row['largest_move'][1].reference_date}",
+        f"every {row['ladder'].need.family} quote is as on {row['same_as']}",
         "See whether the sheet was refreshed; if not, publish again with --restate.",
     )
 

@@ -8,6 +8,7 @@ import typer
 
 from nordcurve.cli import options as o
 from nordcurve.cli.output import print_rows, say, tell
+from nordcurve.cli.restate import print_outdated
 from nordcurve.errors import InputError
 from nordcurve.home import Home
 from nordcurve.rules.calendars import copenhagen_time
@@ -21,7 +22,7 @@ def status(
     ] = "table",
     home: o.HomeOption = None,
 ) -> None:
-    """Show the last publication, missing days, open findings and the parameters' age.
+    """Show the last publication, missing and outdated days, open findings and the parameters' age.
 
     The exit status is 0 if all is well, and 1 if something needs a person.
 
@@ -54,6 +55,8 @@ def _print_status(found: dict[str, Any]) -> None:
         )
     if not found["parameters"]:
         say("Parameters: none in force. Run `nordcurve import` on EIOPA's latest release.")
+    if found["outdated"]:
+        print_outdated(found["outdated"])
     findings = found["open_findings"]
     say(f"Open findings: {len(findings) or 'none'}")
     for finding in findings[:_MOST_FINDINGS_PRINTED]:

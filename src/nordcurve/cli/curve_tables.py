@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 from nordcurve.cli import options as o
 from nordcurve.cli.output import print_rows, say
 from nordcurve.display.labels import KEY_MATURITIES, VA_LEGS, va_origin
+from nordcurve.display.marks import Marks, with_marks
 from nordcurve.errors import InputError
+from nordcurve.rules.markets import kind_of
 
 if TYPE_CHECKING:
     from nordcurve.maths.curve import Floats
@@ -15,21 +17,27 @@ if TYPE_CHECKING:
     from nordcurve.store.reader import Store
 
 
+def is_shown_unasked(curve: str) -> bool:
+    """Collateral curves are many, and are shown only when named."""
+    return bool((kind := kind_of(curve)) and kind.stressed)
+
+
 def print_day(
-    store: "Store", day: date, currency: str, curve: str | None = None, form: o.Format = "table"
+    store: "Store",
+    day: date,
+    currency: str,
+    curve: str | None = None,
+    form: o.Format = "table",
+    marks: Marks | None = None,
 ) -> None:
-    """One currency's curves. Collateral curves are many, and are shown only when named."""
+    """One currency's curves."""
     from nordcurve.store.stored_curves import stored_rates
 
-    names = store.rows(
-        "SELECT curve FROM calibrations WHERE reference_date = ? AND currency = ?"
-        " AND coalesce(curve = ?, method != 'collateral')"
-        " ORDER BY NOT starts_with(curve, 'with_va'), curve",
-        [day, currency, curve],
-    )
-    stored = stored_rates(store, day)
-    rates = {name: stored[f"{currency}.{name}", "base"] for (name,) in names}
-    print_curves(day, {(currency, name, "base"): values for name, values in rates.items()}, form)
+    stored = stored_rates(store, day).items()
+    own = {n[4:]: z for (n, scenario), z in stored if (n[:3], scenario) == (currency, "base")}
+    names = (name for name in own if (name == curve if curve else is_shown_unasked(name)))
+    rates = {name: own[name] for name in sorted(names, key=lambda n: ("with_va" not in n, n))}
+    print_curves(day, {(currency, name, "base"): z for name, z in rates.items()}, form, marks)
     if form != "table":
         return
     compared = [name for name in ("with_va", "basic") if {name, f"{name}_2027"} <= rates.keys()]
@@ -37,15 +45,16 @@ def print_day(
         say("\nThe 2027 rules less today's, bp")
         changes = {name: 1e4 * (rates[f"{name}_2027"] - rates[name]) for name in compared}
         _print_by_maturity("curve", changes, "+.1f")
-    if "with_va" in rates:
-        key = [day, currency]
-        print_va(
-            currency, store.records("FROM va WHERE reference_date = ? AND currency = ?", key)[0]
-        )
+    for va in store.records("FROM va WHERE reference_date = ? AND currency = ?", [day, currency]):
+        if va["curve"] in rates:
+            print_va(currency, va)
 
 
 def print_curves(
-    day: date, curves: Mapping[tuple[str, str, str], "Floats"], form: o.Format
+    day: date,
+    curves: Mapping[tuple[str, str, str], "Floats"],
+    form: o.Format,
+    marks: Marks | None = None,
 ) -> None:
     """Zero rates by currency, curve and scenario: the key maturities as a table, or else all."""
     if form == "table":
@@ -55,15 +64,13 @@ def print_curves(
         }
         _print_by_maturity("curve", percent, ".4f")
         return
-    print_rows(
-        ["reference_date", "currency", "curve", "scenario", "maturity_years", "zero_rate"],
-        (
-            [day, *key, years, float(rate)]
-            for key, rates in curves.items()
-            for years, rate in enumerate(rates, start=1)
-        ),
-        form,
+    headings = ["reference_date", "currency", "curve", "scenario", "maturity_years", "zero_rate"]
+    rows = (
+        ([day, *key, years, float(rate)], (marks or {}).get(".".join(key[:2]), ()))
+        for key, rates in curves.items()
+        for years, rate in enumerate(rates, start=1)
     )
+    print_rows(*with_marks(headings, rows), form)
 
 
 def print_scenarios(curve: "StoredCurve", form: o.Format = "table") -> None:
@@ -72,7 +79,12 @@ def print_scenarios(curve: "StoredCurve", form: o.Format = "table") -> None:
         raise InputError(f"{curve.name} on {curve.day}", "it has no scenarios", remedy)
     if form != "table":
         currency, name = curve.name.split(".")
-        print_curves(curve.day, {(currency, name, s): z for s, z in curve.rates.items()}, form)
+        print_curves(
+            curve.day,
+            {(currency, name, s): z for s, z in curve.rates.items()},
+            form,
+            {curve.name: curve.marks},
+        )
         return
     base = curve.rates["base"]
     say(f"Stresses of {curve.name} on {curve.day}: change in the zero rate, bp")

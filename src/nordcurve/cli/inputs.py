@@ -8,6 +8,7 @@ import typer
 from nordcurve.cli import options as o
 from nordcurve.cli.output import say, tell, tell_findings
 from nordcurve.cli.progress import progress_bar
+from nordcurve.cli.restate import print_outdated
 from nordcurve.home import Home
 
 
@@ -34,7 +35,9 @@ def import_(
     from nordcurve.findings import errors_in
     from nordcurve.importing.files import import_parameters, withdraw_parameters
     from nordcurve.importing.release_files import files_in
+    from nordcurve.publication.outdated import all_outdated
     from nordcurve.reading import load_sources
+    from nordcurve.report.renewing import renew_reports
 
     place = Home(home)
     options = place.settings.input.read_options(o.reading_flags(date_order, decimal, encoding))
@@ -50,6 +53,9 @@ def import_(
     tell_findings(result.findings, result.notices)
     for refusal in result.refusals:
         tell(f"error: {refusal}")
+    if outdated := all_outdated(place.store(), place.settings):
+        print_outdated([each.row for each in outdated])
+        tell_findings([], renew_reports(place, {each.day for each in outdated}))
     if result.refusals or errors_in(result.findings):
         raise typer.Exit(1)
 
@@ -64,9 +70,17 @@ def accept(
 
     Example: `nordcurve accept far_from_neighbours --date 2026-01-30 --reason "Broker confirms"`
     """
+    from nordcurve.report.renewing import renew_reports
     from nordcurve.store.findings_log import accept_findings
 
-    closed = accept_findings(Home(home).store_path, check, day, reason)
+    place = Home(home)
+    closed = accept_findings(place.store_path, check, day, reason)
+    # A page shows the latest deduction factors on or before its day, with their findings.
+    of_factors = place.store().rows(
+        "FROM findings WHERE reference_date = ? AND check_name = ? AND affects = ?",
+        [day, check, "deduction_factors"],
+    )
+    tell_findings([], renew_reports(place, [day], onward=bool(of_factors)))
     for message, overruled in closed:
         say(f"{'Accepted' if overruled else 'Closed, but it cannot be overruled'}: {message}")
     if any(overruled for _, overruled in closed):

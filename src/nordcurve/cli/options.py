@@ -73,6 +73,10 @@ CurrencyOption = Annotated[
 CurveOption = Annotated[
     str | None, typer.Option("--curve", metavar="NAME", help="Such as with_va, basic or fffs2019.")
 ]
+AreaOption = Annotated[
+    str | None,
+    typer.Option("--area", metavar="CODE", help="For EIOPA's curve: a country, such as IT."),
+]
 VaOption = Annotated[
     VaChoice | None,
     typer.Option("--va", help="The VA's source; market for DKK and eiopa for others if not given."),

@@ -27,6 +27,7 @@ def report(
     ] = None,
     day: o.DateOption = None,
     public: PublicOption = False,
+    area: o.AreaOption = None,
     as_of: o.AsOfOption = None,
     home: o.HomeOption = None,
 ) -> None:
@@ -38,7 +39,7 @@ def report(
 
     if file:
         _require_ending(file, ".html", ".htm")
-    written = write_report(Home(home), day, file, public=public, as_of=as_of)
+    written = write_report(Home(home), day, file, public=public, as_of=as_of, area=area)
     kind = "public report" if public else "report"
     say(f"Wrote the {kind} of {written.day} ({written.status.lower()}): {written.path}")
 
@@ -52,6 +53,7 @@ def export(
     last: o.ToOption = None,
     currency: o.CurrencyOption = None,
     curve: o.CurveOption = None,
+    area: o.AreaOption = None,
     nordic: Annotated[
         bool, typer.Option("--nordic", help="Semicolons and decimal commas in a CSV file.")
     ] = False,
@@ -72,7 +74,7 @@ def export(
     from nordcurve.deduction.storage import stored_dates
     from nordcurve.export.exporting import export_curves, export_factors
     from nordcurve.export.factors import days_between
-    from nordcurve.export.marks import PUBLIC_CURRENCY, PUBLIC_CURVE
+    from nordcurve.export.public import PUBLIC_CURRENCY, PUBLIC_CURVE
     from nordcurve.export.selection import select
 
     _require_ending(file, ".xlsx", ".csv")
@@ -91,10 +93,16 @@ def export(
         currency, curve = asked
     store, first, last = Home(home).store(as_of), day or first, day or last
     try:
-        chosen = None if factors else select(store, first, last, currency, curve)
+        chosen = None if factors else select(store, first, last, currency, curve, area)
     except InputError:
         # A bank's home may have factors, and no curve.
-        if currency or curve or not stored_dates(store) or store.rows("FROM calibrations LIMIT 1"):
+        if (
+            currency
+            or curve
+            or area
+            or not stored_dates(store)
+            or store.rows("FROM calibrations LIMIT 1")
+        ):
             raise
         chosen = None
     if chosen:

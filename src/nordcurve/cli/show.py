@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from nordcurve.cli import options as o
-from nordcurve.cli.curve_tables import print_day, print_scenarios
+from nordcurve.cli.curve_tables import is_shown_unasked, print_day, print_scenarios
 from nordcurve.cli.output import tell_findings
+from nordcurve.display.marks import Marks, mark_lines
 from nordcurve.home import Home
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ def show(
     day: o.DateOption = None,
     currency: o.CurrencyOption = None,
     curve: o.CurveOption = None,
+    area: o.AreaOption = None,
     scenarios: Annotated[
         bool, typer.Option("--scenarios", help="Show each stress of the curve, in bp.")
     ] = False,
@@ -32,12 +34,13 @@ def show(
 
     Example: `nordcurve show --date 2026-01-30 --currency DKK --scenarios`
     """
-    from nordcurve.published.lookup import find_curve
+    from nordcurve.published.lookup import find_with_store
+    from nordcurve.published.marks import marks_on
 
     if steps and form != "table":
         raise typer.BadParameter("--steps prints several tables; leave out --format.")
-    store = Home(home).store(as_of)
-    main = find_curve(store, day, currency, curve)
+    main, store = find_with_store(Home(home).store(as_of), day, currency, curve, area)
+    marks = marks_on(store, main.day, is_latest=day is None)
     if steps:
         from nordcurve.cli.steps import print_steps
 
@@ -45,21 +48,15 @@ def show(
     elif scenarios:
         print_scenarios(main, form)
     else:
-        alone = curve or main.calibration["method"] == "collateral"
-        named = main.calibration["curve"] if alone else None
-        print_day(store, main.day, main.calibration["currency"], named, form)
-    tell_findings([], _remarks(store, main.day, main.calibration["currency"]))
+        alone = curve or area or not main.spec.kind.stressed
+        print_day(
+            store, main.day, main.spec.currency, main.spec.curve if alone else None, form, marks
+        )
+    tell_findings([], _remarks(store, main.day, main.spec.currency, marks))
 
 
-def _remarks(store: "Store", day: date, currency: str) -> list[str]:
-    curves = store.rows(
-        "SELECT currency, curve, provisional_reason FROM calibrations WHERE reference_date = ?"
-        " ORDER BY ALL",
-        [day],
-    )
-    remarks = [
-        f"{c}.{name} is provisional: {why}." for c, name, why in curves if why and c == currency
-    ]
+def _remarks(store: "Store", day: date, currency: str, marks: Marks) -> list[str]:
+    remarks = mark_lines({name: own for name, own in marks.items() if name.startswith(currency)})
     query = (
         "SELECT severity, check_name, message FROM findings WHERE reference_date = ? AND is_open"
     )
@@ -67,7 +64,7 @@ def _remarks(store: "Store", day: date, currency: str) -> list[str]:
         f"Open {severity} [{check}] {text}" for severity, check, text in store.rows(query, [day])
     ]
     others = [
-        f"{c}.{name}" for c, name, _ in curves if c != currency or name.startswith(("csa_", "ois"))
+        name for name in marks if not name.startswith(currency) or not is_shown_unasked(name[4:])
     ]
     if others:
         remarks.append(f"With --currency and --curve, the day also has {', '.join(others)}.")

@@ -49,6 +49,8 @@ class Block:
     backfill: bool = False
     allow_future: bool = False
     awaited: date | None = None
+    # Undated files, each with the other day that it was already published for.
+    reused_files: Frozen[str, date] = field(default_factory=Frozen)
     recalled: Recalled = field(default_factory=Recalled)
 
     def source_of(self, day: date, family: str) -> DayQuotes | None:

@@ -4,16 +4,23 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+import pyarrow as pa
+
 from nordcurve.errors import InputError
-from nordcurve.export.marks import MARKED_CALIBRATIONS, PUBLIC_CURRENCY, PUBLIC_CURVE, caveats
+from nordcurve.export.public import PUBLIC_CURRENCY, PUBLIC_CURVE
 from nordcurve.findings import affected_names
 from nordcurve.publication.outcome import listed, notice_lines
-from nordcurve.published.lookup import find_curve
+from nordcurve.published.lookup import find_curve, named, store_showing
+from nordcurve.published.marks import MARKED_CALIBRATIONS, caveats, marked, refused_after
 from nordcurve.rules.calendars import copenhagen_time
 from nordcurve.store.reader import Store
 
 # Conditions on a view. They take `Selection.days` and `Selection.key` as parameters.
 IN_RANGE = "reference_date BETWEEN $1 AND $2"
+_COLUMNS = (
+    "reference_date, currency, curve, provisional, provisional_reason, quotes_date,"
+    " restatement_reason"
+)
 CHOSEN = f"{IN_RANGE} AND currency = coalesce($3, currency) AND curve = coalesce($4, curve)"
 
 
@@ -37,6 +44,15 @@ class Selection:
         return [*self.days, self.currency, self.curve]
 
     @property
+    def calibrations(self) -> str:
+        """That view as SQL, with the column `marks` if any of the curves has one."""
+        if not any(map(caveats, self.curves)):
+            return MARKED_CALIBRATIONS
+        return (
+            f"(FROM {MARKED_CALIBRATIONS} LEFT JOIN marks USING (reference_date, currency, curve))"
+        )
+
+    @property
     def public_curves(self) -> list[dict[str, Any]]:
         public = PUBLIC_CURRENCY, PUBLIC_CURVE
         return [row for row in self.curves if (row["currency"], row["curve"]) == public]
@@ -50,18 +66,23 @@ class Selection:
 
 
 def select(
-    store: Store, first: date | None, last: date | None, currency: str | None, curve: str | None
+    store: Store,
+    first: date | None,
+    last: date | None,
+    currency: str | None,
+    curve: str | None,
+    area: str | None = None,
 ) -> Selection:
     """The curves from `first` to `last`; with neither, those of the latest day that has any."""
-    currency = currency and currency.upper()
-    latest = find_curve(store, first if first == last else None, currency, curve).day
+    currency, curve = named(store, last, currency, curve, area)
+    store = store_showing(store, first, last, currency, curve, area)
+    newest = find_curve(store, first if first == last else None, currency, curve)
+    latest, is_open_ended = newest.day, not (first or last)
     asked_until = last or max(latest, copenhagen_time().date())
     first, last = first or (date.min if last else latest), last or latest
-    curves = store.records(
-        "SELECT reference_date, currency, curve, provisional, provisional_reason, quotes_date,"
-        f" restatement_reason FROM {MARKED_CALIBRATIONS} WHERE {CHOSEN} ORDER BY ALL",
-        [first, last, currency, curve],
-    )
+    curves = marked(store, CHOSEN, [first, last, currency, curve], _COLUMNS)
+    for row in curves if is_open_ended else ():
+        row["refused_later"] = refused_after(store, latest, _name(row))
     if not curves:
         raise InputError(
             "--from and --to",
@@ -69,6 +90,10 @@ def select(
             f"Publish those days, or choose others; the latest is {latest}.",
         )
     notices = _about_marks(curves) + _about_findings(store, first, asked_until, currency, curve)
+    if any(map(caveats, curves)):
+        keys = {name: [row[name] for row in curves] for name in _COLUMNS.split(", ")[:3]}
+        labels = [", ".join(caveats(row)) or None for row in curves]
+        store = store.with_rows({"marks": pa.table(keys | {"marks": labels})})
     return Selection(store, first, last, currency, curve, curves, notices)
 
 

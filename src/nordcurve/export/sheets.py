@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from nordcurve.export.marks import MARKED_CALIBRATIONS, PUBLIC_CURRENCY, PUBLIC_CURVE, caveats
+from nordcurve.export.public import PUBLIC_CURRENCY, PUBLIC_CURVE
 from nordcurve.export.selection import CHOSEN, IN_RANGE, Selection
 from nordcurve.maths.curve import PERCENT
 from nordcurve.parameters import finanstilsynet as ft
+from nordcurve.published.marks import caveats
 from nordcurve.rules.scenarios import BASE
 from nordcurve.store.reader import Store
 from nordcurve.store.tables import TABLES
@@ -19,6 +20,7 @@ _PUBLIC = f"{IN_RANGE} AND currency = '{PUBLIC_CURRENCY}' AND curve = '{PUBLIC_C
 # The columns that an export adds to those of the views.
 _ADDED_COLUMNS = {
     "restatement_reason": "Why the curve replaced an earlier revision, if it did",
+    "marks": "Why the curve is less than final, such as provisional or outdated",
     "is_open": "Neither mended nor accepted",
     "acceptance_reason": "Why an operator accepted the finding, if one did",
 }
@@ -67,9 +69,9 @@ def curve_sheet(chosen: Selection) -> Sheet:
     return queried(
         chosen.store,
         "curves",
-        "SELECT p.*, c.provisional, c.quotes_date, c.restatement_reason"
+        "SELECT p.*, c.provisional, c.quotes_date, COLUMNS('^(restatement_reason|marks)$')"
         f" FROM (FROM curves WHERE {CHOSEN}) p"
-        f" JOIN {MARKED_CALIBRATIONS} c USING (reference_date, currency, curve)",
+        f" JOIN {chosen.calibrations} c USING (reference_date, currency, curve)",
         f"reference_date, currency, curve, scenario != '{BASE}', scenario, maturity_years",
         chosen.key,
     )
@@ -78,7 +80,7 @@ def curve_sheet(chosen: Selection) -> Sheet:
 def evidence_sheets(chosen: Selection) -> list[Sheet]:
     """What the curves were made from, and what the checks found."""
     store, by_curve = chosen.store, "reference_date, currency, curve"
-    calibrations = f"SELECT * EXCLUDE (knots_years, qb) FROM {MARKED_CALIBRATIONS} WHERE {CHOSEN}"
+    calibrations = f"SELECT * EXCLUDE (knots_years, qb) FROM {chosen.calibrations} WHERE {CHOSEN}"
     quotes = f"FROM quotes WHERE {IN_RANGE}"
     findings = (
         "SELECT f.*, (SELECT arg_max(reason, a.run_id) FROM acceptances a"

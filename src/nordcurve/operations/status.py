@@ -8,8 +8,9 @@ from nordcurve.home import Home
 from nordcurve.operations.timetable import Timetable, excused_days, missed_days
 from nordcurve.parameters.book import ParameterBook
 from nordcurve.publication.outcome import listed
+from nordcurve.publication.outdated import all_outdated
 from nordcurve.rules.calendars import copenhagen_time
-from nordcurve.rules.markets import markets
+from nordcurve.rules.markets import main_currency, markets
 
 
 def status_of(home: Home, now: datetime) -> dict[str, Any]:
@@ -33,6 +34,10 @@ def status_of(home: Home, now: datetime) -> dict[str, Any]:
         if window <= (f["reference_date"] or today) <= today and f["reference_date"] not in excused
     ]
     book = ParameterBook.of(store, home.settings)
+    used = {name[:3] for name in home.settings.curves}
+    used |= {name for (name,) in store.rows("SELECT DISTINCT currency FROM calibrations")}
+    used |= set() if used else {main_currency()}
+    outdated = all_outdated(store, home.settings)
     parameters = [
         {
             "currency": currency,
@@ -42,13 +47,14 @@ def status_of(home: Home, now: datetime) -> dict[str, Any]:
             "days_overdue": release_days_overdue(cra, today),
         }
         for currency in markets()
-        if (cra := book.on(today, currency, "cra_bp"))
+        if currency in used and (cra := book.on(today, currency, "cra_bp"))
     ]
     errors = sum(finding["severity"] == "error" for finding in recent)
     problems = {
         "nothing is published": not last,
         f"banking days are missing: {listed(missing)}": missing,
         f"{errors} recent error(s) are open": errors,
+        f"days are outdated: {listed(each.day for each in outdated)}": outdated,
         "an alert was not delivered": any(f["check_name"] == "alert_not_delivered" for f in recent),
         "EIOPA's release is overdue": any(each["days_overdue"] for each in parameters),
     }
@@ -58,4 +64,5 @@ def status_of(home: Home, now: datetime) -> dict[str, Any]:
         "missing_days": missing,
         "open_findings": findings,
         "parameters": parameters,
+        "outdated": [each.row for each in outdated],
     }

@@ -1,5 +1,6 @@
 """When each banking day is due, on Copenhagen's clock, and which days are still missing."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
@@ -16,6 +17,8 @@ from nordcurve.store.reader import Store
 
 MISSED_DEADLINE = "missed_deadline"
 _LOOK_BACK_DAYS = 14
+# More published days than any market is closed for in a row.
+_CLOSED_DAYS = 6
 _DAY = timedelta(days=1)
 
 
@@ -89,9 +92,19 @@ def unpublished_days(store: Store, settings: Settings, first: date, last: date) 
         [first, last],
     )
 
+    def usual(day: date) -> Iterator[str]:
+        """The curves of the published day before, and of those before it in a closed market."""
+        passed: list[date] = []
+        for other in sorted((each for each in published if each < day), reverse=True)[
+            :_CLOSED_DAYS
+        ]:
+            for name in published[other]:
+                if not any(is_banking_day(each, settings.calendar(name[:3])) for each in passed):
+                    yield name
+            passed.append(other)
+
     def lacks(day: date) -> bool:
-        before = published.get(max((other for other in published if other < day), default=None), ())
-        expected = settings.curves or [name for name in before if not name.endswith("_2027")]
+        expected = settings.curves or [n for n in usual(day) if not n.endswith("_2027")]
         wanted = {name for name in expected if is_banking_day(day, settings.calendar(name[:3]))}
         wanted |= {name for other, name in blocked if other == day}
         return day not in published or not wanted <= set(published[day])

@@ -1,6 +1,7 @@
 """Cutting a run's days into blocks, each with what it needs from the files and the store."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 from nordcurve.curves.block import Block, Recalled
@@ -10,6 +11,7 @@ from nordcurve.curves.va_source import source_named
 from nordcurve.parameters.book import ParameterBook
 from nordcurve.publication.market_data import MarketData
 from nordcurve.publication.request import Request
+from nordcurve.publication.reuse import days_alike, reused_files
 from nordcurve.publication.selection import requested_days
 from nordcurve.rules.calendars import add_banking_days
 from nordcurve.rules.markets import markets
@@ -28,14 +30,17 @@ def blocks_of(
 ) -> Iterator[Block]:
     """Blocks do not depend on each other, so they may be computed in any order."""
     held = {*market.days, *days}
-    return blocks_from(
+    blocks = blocks_from(
         days,
         lambda wanted: market.on(sorted(wanted & held)),
         request,
         settings,
         store,
         restated=set(requested_days(market, request)) if request.restate else set(),
-        has_refused_files=bool(market.refusals),
+    )
+    reused = Frozen(reused_files(store, market, request.undated) if request.undated else {})
+    return (
+        replace(b, has_refused_files=bool(market.refusals), reused_files=reused) for b in blocks
     )
 
 
@@ -46,7 +51,6 @@ def blocks_from(
     settings: Settings,
     store: Store,
     restated: set[date],
-    has_refused_files: bool = False,
 ) -> Iterator[Block]:
     book, accepted = ParameterBook.of(store, settings), acceptances(store)
     sources = {request.va or settings.va or market.va for market in markets().values()}
@@ -60,21 +64,21 @@ def blocks_from(
         found = (source_named(name).recall(store, book, settings, own) for name in sources)
         recalled = next(filter(None, found), Recalled())
         behind, needed = behind | recalled.days, needed | recalled.days
+        quotes = quotes_on(needed)
         yield Block(
             own,
             settings,
             book,
-            Frozen(quotes_on(needed)),
-            Frozen(stored_quotes(store, needed)),
+            Frozen(quotes),
+            Frozen(stored_quotes(store, needed | days_alike(store, quotes))),
             Frozen(stored),
             frozenset(behind & restated),
             accepted,
-            has_refused_files,
-            request.va,
-            request.backfill,
-            request.allow_future,
-            request.awaited,
-            recalled,
+            va=request.va,
+            backfill=request.backfill,
+            allow_future=request.allow_future,
+            awaited=request.awaited,
+            recalled=recalled,
         )
 
 

@@ -87,7 +87,7 @@ def _change(
     families = {family_and_tenor(name)[0] for name in was_used}
     moved = {q.instrument: q.value for q in new if family_and_tenor(q.instrument)[0] in families}
     told = changed_values({name: value for name, (value, _) in stored.items()}, moved)
-    editions = {name: edition_of(built) for name, built in live.items()}
+    editions = {name: edition_of(built, restate) for name, built in live.items()}
     revision = compare(day, before, editions, restate, told)
     if revision.refusal:
         return DayChange(revision.refusal)

@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from datetime import date
 from functools import cache, partial
 
@@ -15,21 +16,26 @@ from nordcurve.store.revisions import Edition
 from nordcurve.store.stored_curves import SAME_CURVE_BP, stored_rates
 
 Numbers = Callable[[], Mapping[str, Floats]]
+_MARKS = "the number of marks"
 _COLUMNS = (
     "reference_date, currency, curve, method, quotes, parameters, parameter_origins,"
     " provisional_reason, run_id"
 )
 
 
-def edition_of(built: Built) -> Edition:
+def edition_of(built: Built, restate: bool) -> Edition:
+    """Marks are no input, but a restatement renews them."""
     shocks = {name: stress.definition for name, stress in built.stresses.items()}
-    return edition(built.spec, shocks, lambda: built.rates_by_scenario)
+    new = edition(built.spec, shocks, lambda: built.rates_by_scenario)
+    return (
+        new if restate else replace(new, terms={n: v for n, v in new.terms.items() if n != _MARKS})
+    )
 
 
 def edition(
     spec: Spec, shocks: Mapping[str, str], numbers: Numbers, run_ids: Iterable[str] = ()
 ) -> Edition:
-    terms = {f"the method of {spec.name}": spec.method}
+    terms = {f"the method of {spec.name}": spec.method, _MARKS: len(spec.marks)}
     terms |= {scenario_term(name): _shock(text) for name, text in shocks.items()}
     parameters = {f"{spec.currency} {name}": value for name, value in spec.parameters.items()}
     key = spec.curve, spec.currency

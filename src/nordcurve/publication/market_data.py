@@ -18,10 +18,13 @@ from nordcurve.settings import Settings
 
 
 class MarketData:
-    def __init__(self, read: QuoteSet, many_days: bool = False) -> None:
+    def __init__(
+        self, read: QuoteSet, many_days: bool = False, sources: Sequence[Source] = ()
+    ) -> None:
         """Files for one day may make up one snapshot. For `many_days`, each stands by itself."""
         self.notices: list[str] = list(read.notices)
         self.refusals: list[InputError] = list(read.refusals)
+        self.hashes = {source.name: source.sha256 for source in sources}
         self._gaps = read.gaps
         self._snapshots: dict[date, list[list[Quote]]] = defaultdict(list)
         # File by file before merging, since a stale quote equals the one in yesterday's file.
@@ -34,10 +37,16 @@ class MarketData:
         self._frame = merge_quotes(kept, read.prefer) if self._snapshots else read.frame
         self.days: list[date] = sorted(self._frame["reference_date"].drop_duplicates().dt.date)
 
-    def days_in(self, files: set[str]) -> set[date]:
+    @property
+    def files(self) -> list[str]:
+        return list(self._frame["file"].unique())
+
+    def days_in(self, sources: set[str]) -> set[date]:
         """A quote from a zip has the file `archive/member`."""
-        names = [name for name in self._frame["file"].unique() if name.partition("/")[0] in files]
-        dates = self._frame.loc[self._frame["file"].isin(names), "reference_date"]
+        return self.days_of([name for name in self.files if name.partition("/")[0] in sources])
+
+    def days_of(self, files: list[str]) -> set[date]:
+        dates = self._frame.loc[self._frame["file"].isin(files), "reference_date"]
         return set(dates.drop_duplicates().dt.date)
 
     def on(self, days: Iterable[date]) -> dict[date, DayQuotes]:
@@ -77,7 +86,7 @@ class MarketData:
 
 
 def read_market_data(sources: Sequence[Source], settings: Settings, request: Request) -> MarketData:
-    return MarketData(read_with_settings(sources, settings, request), request.backfill)
+    return MarketData(read_with_settings(sources, settings, request), request.backfill, sources)
 
 
 def read_with_settings(sources: Sequence[Source], settings: Settings, request: Request) -> QuoteSet:

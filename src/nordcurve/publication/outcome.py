@@ -29,6 +29,20 @@ class Outcome:
         self.notices: list[str] = []
         self.run_id: str | None = None
 
+    def add(self, later: "Outcome") -> None:
+        """Count a later run in."""
+        for day, names in later.published.items():
+            self.published.setdefault(day, []).extend(names)
+        self.unchanged = (self.unchanged | later.unchanged) - self.published.keys()
+        for name in ("differences", "findings", "new_findings", "notices"):
+            getattr(self, name).extend(getattr(later, name))
+        self.run_id = ", ".join(filter(None, (self.run_id, later.run_id))) or None
+
+    @property
+    def touched_days(self) -> set[date]:
+        """Those that have new curves or new findings."""
+        return {*self.published, *filter(None, (f.reference_date for f in self.new_findings))}
+
     @property
     def errors(self) -> list[Finding]:
         return errors_in(self.findings)

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
 
-from nordcurve.checks.day_checks import closed_day_finding, lacking_parameters
+from nordcurve.checks.day_checks import MONTH_END_NOTICE, closed_day_finding, lacking_parameters
+from nordcurve.checks.freshness import missing_release
 from nordcurve.curves.block import Block
 from nordcurve.curves.catalogue import Catalogue, method_of
 from nordcurve.curves.ladders import Ladder, Need
 from nordcurve.curves.method import Method
 from nordcurve.curves.plan import Draft, Plan
 from nordcurve.findings import Finding
-from nordcurve.parameters.in_force import next_release
-from nordcurve.rules.calendars import is_banking_day
+from nordcurve.rules.calendars import add_banking_days, month_end
 from nordcurve.rules.markets import CurveKind, curve_kinds, main_currency, market_of, markets
 
 _VA_PARAMETERS = {"va_bp", "eiopa_va_bp"}
@@ -34,12 +34,10 @@ class DayPlan:
         expected = self._is_open(main_currency()) or not self.block.backfill
         if expected and not wanted and (self.quotes.families or not self.block.has_refused_files):
             self.findings.append(self._nothing_to_publish())
+        for draft in chosen:
+            if release := missing_release(draft.entries, self.block.book, self.day):
+                draft.marks.append(f"EIOPA's release for {release:%Y-%m} is due and not imported")
         plans = [d.plan(tuple(self._ladder(need, d.currency) for need in d.needs)) for d in chosen]
-        releases = {cra.release_date for p in plans if (cra := p.entries.get("cra_bp"))}
-        for used in filter(None, releases):
-            if self.day >= self.block.book.release_day(next_release(used)):
-                text = f"Used EIOPA's release for {used:%Y-%m}, though a later one is due"
-                self.notices.append(text)
         return plans if self.settings.curves else self._with_parameters(plans)
 
     def _listed(self) -> Iterator[Draft]:
@@ -98,9 +96,15 @@ class DayPlan:
         sources = self.block.quotes.get(day), self.block.stored_quotes.get(day)
         return {family for source in sources if source for family in source.families}
 
+    @property
+    def _ends_month(self) -> bool:
+        return add_banking_days(self.day, 1, self.settings.calendar(main_currency())) > month_end(
+            self.day
+        )
+
     def _is_open(self, currency: str) -> bool:
         calendar = self.settings.calendar(currency)
-        return is_banking_day(self.day, calendar) or any(
+        return self.settings.is_open(self.day, currency) or any(
             map(closed_day_finding(self.day, calendar).matches, self.block.accepted)
         )
 
@@ -112,6 +116,8 @@ class DayPlan:
             return wanted
         for name in sorted(set(map(self.settings.calendar, closed))):
             self.notices.append(f"Skipped what is not a banking day in {name}")
+        if main_currency() in closed & {d.currency for d in wanted} and self._ends_month:
+            self.notices.append(MONTH_END_NOTICE.format(month_end(self.day)))
         # What an open market's curve rests on is made all the same.
         kept = [draft for draft in wanted if draft.currency not in closed]
         needed = {other.name for draft in kept for other in draft.after}

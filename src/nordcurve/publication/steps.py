@@ -9,6 +9,7 @@ import numpy as np
 
 from nordcurve.checks.check import Examination, Judge, judge_plainly
 from nordcurve.checks.day_checks import examine_days
+from nordcurve.checks.freshness import examine_freshness
 from nordcurve.checks.market_checks import examine_market
 from nordcurve.checks.quote_checks import examine_quotes, examine_unused
 from nordcurve.checks.result_checks import examine_results
@@ -21,6 +22,7 @@ from nordcurve.curves.va_source import Context, source_name, source_named
 from nordcurve.errors import InputError
 from nordcurve.findings import Finding, errors_in, merged, with_acceptances
 from nordcurve.publication.planning import DayPlan
+from nordcurve.rules.markets import kind_of
 
 Plans = Frozen[Key, Plan]
 Curves = Frozen[Key, Built | InputError]
@@ -71,7 +73,15 @@ def validate(block: Block, judge: Judge) -> Judged:
     judged = Judged(Frozen((p.spec.key, p) for p in plans), tuple(findings), Frozen(notices))
     # Without its parameters, it is not known which quotes a curve needs.
     uses, limits = _uses(plan for plan in plans if not plan.lacking), block.settings.checks
-    judged = judged.after([examine_days(block, plans), *examine_quotes(uses, limits)], judge, block)
+    judged = judged.after(
+        [
+            examine_days(block, plans),
+            examine_freshness(block, plans),
+            *examine_quotes(uses, limits),
+        ],
+        judge,
+        block,
+    )
     unused = examine_unused(_unused(block, judged), limits)
     return judged.after([*unused, examine_market(block, _uses(judged.live()))], judge, block)
 
@@ -124,7 +134,7 @@ def check_results(
     judged = replace(judged, plans=Frozen(plans))
     made = [(p, built.get(p.spec.key)) for p in judged.live() if p.fault or p.spec.key in built]
     judged = judged.after([examine_results(made, block.settings.checks)], judge, block)
-    findings = merged(f for f in judged.findings if f.reference_date in block.days)
+    findings = merged(_of_concern(judged.findings, block))
     live = (plan.spec.key for plan in judged.live())
     return Computed(
         replace(judged, findings=tuple(findings)), Frozen((k, built[k]) for k in live if k in built)
@@ -169,6 +179,20 @@ def _with_sound_days_behind(plans: list[Plan], block: Block, judge: Judge) -> li
         return plan
 
     return [plan if plan.fault else checked(plan) for plan in plans] if errors else plans
+
+
+def _of_concern(findings: Iterable[Finding], block: Block) -> Iterator[Finding]:
+    """Those of the block's own days. A repealed curve draws warnings only where it is listed."""
+    for finding in findings:
+        if (day := finding.reference_date) is None or day not in block.days:
+            continue
+        kinds = {name: kind_of(name.partition(".")[2]) for name in finding.affects}
+        lapsed = {name for name, kind in kinds.items() if kind and kind.is_repealed(day)}
+        lapsed -= {*block.settings.curves}
+        if not lapsed or finding.severity == "error" or finding.accepted_as:
+            yield finding
+        elif affects := tuple(name for name in finding.affects if name not in lapsed):
+            yield replace(finding, affects=affects)
 
 
 def _built(plans: Iterable[Plan]) -> Curves:

@@ -12,6 +12,7 @@ from nordcurve.curves.build import Built, build
 from nordcurve.curves.spec import Spec
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import MATURITIES_YEARS, Curve, Floats, LogLinearCurve
+from nordcurve.published.marks import caveats
 from nordcurve.rules.scenarios import BASE
 
 
@@ -30,6 +31,11 @@ class StoredCurve:
     @cached_property
     def built(self) -> Built:
         return build([self.spec])[0]
+
+    @property
+    def marks(self) -> dict[str, str]:
+        """What a reader must be told beside it: a sentence by label."""
+        return caveats(self.calibration)
 
     @property
     def day(self) -> date:
@@ -73,7 +79,8 @@ class PublishedCurve(Curve):
     def __init__(self, stored: StoredCurve, scenario: str) -> None:
         self.stored, self.scenario, spec = stored, scenario, stored.spec
         self.reference_date, self.currency, self.name = spec.day, spec.currency, spec.curve
-        self.provisional = bool(spec.marks)
+        self.marks, self.warnings = stored.marks, tuple(stored.calibration["warnings"])
+        self.provisional, self.outdated = "provisional" in self.marks, "outdated" in self.marks
         self._shape, self._move = stored.built.curve, stored.move(scenario, stored.built.rates)
         self._moves = bool(self._move.log_discounts.any())
 
@@ -88,4 +95,5 @@ class PublishedCurve(Curve):
         return getattr(self._shape, name)
 
     def __repr__(self) -> str:
-        return f"<{self.currency}.{self.name} on {self.reference_date}, {self.scenario}>"
+        told = ", ".join([self.scenario, *self.marks])
+        return f"<{self.currency}.{self.name} on {self.reference_date}, {told}>"

@@ -1,6 +1,7 @@
 """Our DKK curve with VA against Finanstilsynet's. Its inputs are read off its own curve."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -8,13 +9,14 @@ import numpy as np
 from nordcurve.curves.spec import Spec
 from nordcurve.maths.curve import BP, PERCENT, Floats
 from nordcurve.maths.rounding import round_half_away
+from nordcurve.parameters.recovery import EXPLAINED_BP, recover_inputs
 from nordcurve.published.curve import StoredCurve
 from nordcurve.reconciliation.gaps import Gap, explained
+from nordcurve.rules.scenarios import BASE
 from nordcurve.store.reader import Store
 
-# A UFR is a multiple of 5 bp. That also absorbs the noise in a curve saved with few decimals.
-_UFR_STEP_PCT = 0.05
-_TAIL_YEARS = 30
+# Their quotes are solved back to a hundredth of this.
+_SOLVED_PCT = 1e-5
 _REST = "quotes, CRA or rounding"
 
 
@@ -32,20 +34,27 @@ def reconcile_published(store: Store, theirs: Mapping[date, Floats]) -> list[Gap
     gaps = []
     for row in store.records(f"FROM calibrations {where} ORDER BY reference_date", span):
         if (day := row["reference_date"]) in theirs:
-            ours = StoredCurve(row, {"base": np.array(rates[day])}, {})
+            ours = StoredCurve(row, {BASE: np.array(rates[day])}, {})
             gaps.append(explained(ours, _their_spec(ours, theirs[day]), theirs[day], _REST))
     return gaps
 
 
 def _their_spec(curve: StoredCurve, theirs: Floats) -> Spec:
-    """The VA moves the liquid rates in parallel; the UFR shows in the far forwards alone."""
-    spec, liquid = curve.spec, int(curve.calibration["last_liquid_point_years"])
-    shift_bp = round_half_away(np.median(theirs[:liquid] - curve.rates["base"][:liquid]) / BP)
-    if shift_bp:
-        spec = spec.with_parameters(va_bp=spec.number("va_bp") + float(shift_bp))
-    growth = np.arange(1, len(theirs) + 1) * np.log1p(theirs)
-    far_pct = np.expm1((growth[-1] - growth[-1 - _TAIL_YEARS]) / _TAIL_YEARS) / PERCENT
-    if abs(far_pct - spec.number("ufr_pct")) > _UFR_STEP_PCT / 2:
-        ufr_pct = float(round_half_away(far_pct / _UFR_STEP_PCT)) * _UFR_STEP_PCT
-        spec = spec.with_parameters(ufr_pct=ufr_pct)
-    return spec
+    """With their tenors and quotes too, if some known set explains their curve exactly."""
+    spec, own = curve.spec, curve.rates[BASE][: len(theirs)]
+    if np.abs(own - theirs).max() <= EXPLAINED_BP * BP:
+        return spec
+    if (found := recover_inputs(theirs)).is_exact:
+        deduction_pct = curve.calibration["deduction_bp"] * BP / PERCENT
+        quotes = (
+            # Ours stands where theirs differs by no more than it can be solved back.
+            (t, ours if abs((ours := spec.ladder.get(t, np.inf)) - q) < _SOLVED_PCT else q)
+            for t, q in zip(found.tenors, np.add(found.net_quotes_pct, deduction_pct), strict=True)
+        )
+        spec = replace(spec.with_ladder(dict(quotes)), method="smith_wilson")
+        terms = {"convergence_point_years": 60.0, "va_bp": found.va_bp}
+        return spec.with_parameters(**terms, ufr_pct=found.ufr_pct)
+    # Else the VA shows as a parallel move of the liquid rates, and the UFR in the far forwards.
+    liquid = int(curve.calibration["last_liquid_point_years"])
+    shift_bp = float(round_half_away(np.median((theirs - own)[:liquid]) / BP))
+    return spec.with_parameters(va_bp=spec.number("va_bp") + shift_bp, ufr_pct=found.ufr_pct)

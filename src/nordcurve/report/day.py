@@ -9,13 +9,14 @@ import numpy as np
 
 from nordcurve.deduction.readings import remarks_on_readings
 from nordcurve.errors import InputError
-from nordcurve.export.marks import MARKED_CALIBRATIONS, caveats
 from nordcurve.findings import affected_names
 from nordcurve.maths.curve import Floats
 from nordcurve.published.curve import StoredCurve
+from nordcurve.published.eiopa import currency_of_area, eiopa_days, with_eiopa
+from nordcurve.published.marks import caveats, marked, settings_of
 from nordcurve.report.blocks import Marked
 from nordcurve.report.history import History, load_histories
-from nordcurve.rules.calendars import copenhagen_time
+from nordcurve.rules.calendars import copenhagen_time, month_end
 from nordcurve.rules.markets import liability_curves
 from nordcurve.rules.scenarios import BASE
 from nordcurve.store.deduction_tables import FACTORS
@@ -40,7 +41,11 @@ class DayCurve(StoredCurve):
     def marks(self) -> dict[str, str]:
         """A sentence by label."""
         reason = self.calibration["restatement_reason"]
-        return caveats(self.calibration) | ({"restated": f"Restated: {reason}"} if reason else {})
+        # The page lists warnings in full.
+        own = {
+            label: text for label, text in caveats(self.calibration).items() if label != "warnings"
+        }
+        return own | ({"restated": f"Restated: {reason}"} if reason else {})
 
     @property
     def marked(self) -> Marked:
@@ -90,6 +95,18 @@ class Day:
     def refused(self) -> list[str]:
         """The results that open errors keep from being published."""
         return sorted(_blocked(self.findings) - {curve.name for curve in self.all_curves})
+
+
+def showing_eiopa(store: Store, day: date | None, area: str | None) -> Store:
+    """With EIOPA's curves of that day: in the home's own currencies, or in all if it has none."""
+    ours = [currency for (currency,) in store.rows("SELECT DISTINCT currency FROM calibrations")]
+    if area:
+        ours = [currency_of_area(store, area, None, day)]
+    if day is None and (area or not ours):
+        day = max(eiopa_days(store), default=None)
+    if day is None or day != month_end(day):
+        return store
+    return with_eiopa(store, settings_of(store), day, day, ours or None, area)
 
 
 def choose_day(store: Store, day: date | None) -> date:
@@ -148,8 +165,7 @@ def _curves(store: Store, day: date) -> Curves:
     points = {row[:3]: np.array(row[3:]) for row in rows}
     shocks = store.records("FROM scenarios WHERE reference_date = ? ORDER BY scenario", [day])
     curves: Curves = {}
-    query = f"FROM {MARKED_CALIBRATIONS} WHERE reference_date = ? ORDER BY currency, curve"
-    for row in store.records(query, [day]):
+    for row in marked(store, "reference_date = ?", [day]):
         key = row["currency"], row["curve"]
         own = {s["scenario"]: s for s in shocks if (s["currency"], s["curve"]) == key}
         zero_rates, forward_rates, discount_factors = points[*key, BASE]

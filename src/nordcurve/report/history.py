@@ -5,8 +5,8 @@ from datetime import date
 
 import numpy as np
 
-from nordcurve.export.marks import MARKED_CALIBRATIONS
 from nordcurve.maths.curve import PERCENT, Floats
+from nordcurve.published.marks import MARKED_CALIBRATIONS
 from nordcurve.report.blocks import Note, Section
 from nordcurve.report.charts import Chart, Series, date_axis
 from nordcurve.rules.scenarios import BASE

@@ -10,14 +10,15 @@ from typing import NamedTuple
 
 import jinja2
 
-from nordcurve.export.marks import PUBLIC_CURRENCY
+from nordcurve.export.public import PUBLIC_CURRENCY
 from nordcurve.export.whole_file import whole_file
 from nordcurve.home import Home
 from nordcurve.maths.curve import PERCENT
+from nordcurve.published.lookup import find_curve
 from nordcurve.report import curve_sections
 from nordcurve.report.blocks import Chapter, Note, Section, number
 from nordcurve.report.charts import GRID
-from nordcurve.report.day import Day, choose_day, load_day
+from nordcurve.report.day import Day, choose_day, load_day, showing_eiopa
 from nordcurve.report.deduction_section import deduction_section
 from nordcurve.report.history import history_section
 from nordcurve.report.inputs import inputs_chapter
@@ -46,14 +47,19 @@ def write_report(
     *,
     public: bool = False,
     as_of: datetime | None = None,
+    area: str | None = None,
 ) -> Written:
     """Without a path, a public or earlier view gets a name of its own beside the day's report."""
-    store = home.store(as_of)
-    day = load_day(store, choose_day(store, reference_date))
+    stored = home.store(as_of)
+    if area:
+        reference_date = find_curve(stored, reference_date, None, None, area).day
+    chosen = choose_day(showing_eiopa(stored, reference_date, area), reference_date)
+    day = load_day(showing_eiopa(stored, chosen, area), chosen)
     if public:
         day = public_day(day)
     then = as_of and copenhagen_time(as_of)
     ending = (f"-as-of-{then:%Y%m%dT%H%M%S}" if then else "") + ("-public" if public else "")
+    ending += f"-{area.upper()}" if area else ""
     path = path or home.reports / f"{day.date}{ending}.html"
     currencies = {*day.curves, *day.histories, *([_DEDUCTION_CURRENCY] if day.deduction else [])}
     chapters = [_currency_chapter(day, currency) for currency in sorted(currencies)]

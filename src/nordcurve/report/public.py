@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from nordcurve.errors import InputError
-from nordcurve.export.marks import PUBLIC_CURRENCY, PUBLIC_CURVE
+from nordcurve.export.public import PUBLIC_CURRENCY, PUBLIC_CURVE
 from nordcurve.findings import affected_names
+from nordcurve.published.marks import MARK_COLUMNS
 from nordcurve.report.day import Curves, Day, DayCurve, Record
 from nordcurve.rules.scenarios import BASE, built_in_scenarios
 
@@ -23,6 +24,7 @@ _CALIBRATION = (
     "provisional",
     "provisional_reason",
     "run_id",
+    *MARK_COLUMNS,
 )
 _PARAMETERS = ("ufr_pct", "convergence_point_years", "first_smoothing_point_years", "ft_factor_bp")
 _FINDING = ("reference_date", "severity", "check_name", "is_open")

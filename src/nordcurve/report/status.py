@@ -50,7 +50,7 @@ def _verdict(day: Day, remarks: list[Remark]) -> tuple[str, Tone, str]:
         return "Published in part", "error", f"{published} Refused: {', '.join(day.refused)}."
     if errors:
         return "Published, with errors", "error", f"{published} Other input was refused."
-    if remarks:
+    if any(remark.label != "repealed" for remark in remarks):
         return "Published, with remarks", "warning", f"{published} Read the remarks before use."
     return "Published", "good", f"{published} No finding is open."
 

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from dataclasses import dataclass, replace
+from datetime import date
 from fnmatch import fnmatchcase
 from functools import cache
 from importlib.resources import files
@@ -36,6 +37,12 @@ class CurveKind:
     currencies: list[str] | None = None
     comes_with: str | None = None
     stressed: bool = True
+    imported: bool = False
+    repealed: date | None = None
+
+    def is_repealed(self, day: date) -> bool:
+        return self.repealed is not None and day >= self.repealed
+
     # For a curve with an area's own VA, such as `with_va_IT`.
     area: str | None = None
 

@@ -54,6 +54,11 @@ class Scenario(Shock):
     ufr_shift_bp: float = 0
     floor_years: tuple[float, ...] = ()
     floor_pct: tuple[float, ...] = ()
+    positive_quotes_only: bool = False
+
+    @property
+    def raises_quotes(self) -> bool:
+        return self.form == "quotes" and bool(np.max(self.at(np.ones(1))) > 0)
 
     def applies_to(self, currency: str, curve: str, forms: Container[str]) -> bool:
         """`forms` are those that the curve's method takes."""

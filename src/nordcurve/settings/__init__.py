@@ -2,14 +2,15 @@
 
 import re
 import tomllib
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field, ValidationError, field_validator
 
 from nordcurve.errors import InputError
-from nordcurve.rules.calendars import CalendarName
-from nordcurve.rules.markets import VaChoice, data_file, market_of
+from nordcurve.rules.calendars import CalendarName, is_banking_day
+from nordcurve.rules.markets import VaChoice, data_file, kind_of, market_of
 from nordcurve.rules.scenarios import BASE, Scenario, Shock, built_in_scenarios, is_curve_name
 from nordcurve.rules.strict_table import Currency, SettingsTable
 from nordcurve.settings.checks import CheckSettings
@@ -30,6 +31,7 @@ class SwedishSettings(SettingsTable):
     hold_last_forward: bool = False
     floor_at_zero: bool = True
     transitional_ufr: bool = False
+    shock_up_if_not_positive: bool = True
 
 
 class Solvency2027Settings(SettingsTable):
@@ -75,6 +77,8 @@ class Settings(SettingsTable):
         for curve in curves:
             if not (re.match(r"[A-Z]{3}\.", curve) and is_curve_name(curve[4:])):
                 raise ValueError(f"{curve} is no curve; write currency and name, as DKK.with_va")
+            if (kind := kind_of(curve[4:])) and kind.imported:
+                raise ValueError(f"{curve} comes with EIOPA's release, and is not published")
         return curves
 
     @field_validator("scenarios")
@@ -89,9 +93,20 @@ class Settings(SettingsTable):
     def calendar(self, currency: str) -> CalendarName:
         return self.calendars.get(currency) or market_of(currency).calendar
 
+    def is_open(self, day: date, currency: str) -> bool:
+        """Whether its curves may be published. They are expected on its `calendar` alone."""
+        also = None if currency in self.calendars else market_of(currency).also_open
+        return any(is_banking_day(day, each) for each in (self.calendar(currency), also) if each)
+
     def all_scenarios(self) -> tuple[Scenario, ...]:
         own = (Scenario(name=name, **dict(shock)) for name, shock in self.scenarios.items())
-        return (*built_in_scenarios(), *own)
+        if self.swedish.shock_up_if_not_positive:
+            return (*built_in_scenarios(), *own)
+        spared = {"positive_quotes_only": True}
+        return (
+            *(s.model_copy(update=spared) if s.raises_quotes else s for s in built_in_scenarios()),
+            *own,
+        )
 
 
 def load_settings(path: Path) -> Settings:

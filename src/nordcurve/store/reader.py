@@ -1,7 +1,7 @@
 """Reading the store through DuckDB."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from functools import cached_property
@@ -30,6 +30,20 @@ class Store:
         self.folders = layout.run_folders(root) if folders is None else folders
         self._views: set[str] = set()
         self._files: dict[str, list[str]] = {}
+        self._added: dict[str, Any] = {}
+
+    def with_rows(self, tables: Mapping[str, Any]) -> "Store":
+        """The same, with Arrow rows added to some views, or as tables of their own, in memory."""
+        store = Store(self.root, self.folders)
+        store._added = self._added | dict(tables)
+        for name, rows in store._added.items():
+            if name in VIEW_NAMES:
+                store._make_views([name])
+                store._connection.execute(f"ALTER VIEW {name} RENAME TO stored_{name}")
+            store._connection.from_arrow(rows).create(f"added_{name}")
+            stored = f"FROM stored_{name} UNION ALL BY NAME" if name in VIEW_NAMES else ""
+            store._connection.execute(f"CREATE VIEW {name} AS {stored} FROM added_{name}")
+        return store
 
     def as_of(self, moment: datetime) -> "Store":
         return Store(self.root, layout.finished_by(self.folders, moment))

@@ -84,6 +84,8 @@ class Swedish(Method):
         curve = fit.curve
         assert isinstance(curve, SwedishCurve)
         quotes = quotes_shocked(curve.rates, *scenario.at(curve.tenors))
+        if scenario.positive_quotes_only:
+            quotes = np.where(curve.rates > 0, quotes, curve.rates)
         rebuilt = SwedishCurve(curve.tenors, quotes, curve.ufr, curve.t1, curve.t2)
         return rebuilt.zero_rates(MATURITIES_YEARS)
 

@@ -1,0 +1,35 @@
+"""Restating outdated days from the store alone."""
+
+from dataclasses import replace
+from typing import Any
+
+from prefect import flow
+
+from nordcurve.flows.common import FLOW_OPTIONS, ending
+from nordcurve.home import Home
+from nordcurve.publication.outcome import Outcome
+from nordcurve.publication.storing import Publisher
+from nordcurve.store.writer import writing
+from nordcurve.tasks import publication as steps
+from nordcurve.tasks.common import announce, log_outcome
+from nordcurve.tasks.report import write_daily_reports
+
+COMMAND = "restate"
+
+
+@flow(name=COMMAND, **FLOW_OPTIONS)
+def restate_flow(home: str, reason: str) -> Any:
+    """Each day keeps the settings and the VA's source that it was published with."""
+    place, outcome = Home(home), Outcome()
+    found = steps.find_outdated(place.store(), place.settings)
+    for replay, _ in found:
+        with writing(place.store_path, COMMAND, reason) as run:
+            run.request = replace(replay.request, restate=reason).for_the_record(replay.settings)
+            publisher = Publisher(run, reason, steps.compare)
+            for block in replay.blocks(run.store):
+                publisher.store(block, steps.compute_block(block))
+            outcome.add(publisher.finish([], []))
+    outcome.notices += write_daily_reports(place, outcome.touched_days)
+    log_outcome([], outcome)
+    announce(place, COMMAND, list(dict.fromkeys(outcome.errors + outcome.new_findings)))
+    return ending(outcome, outcome.findings)
