@@ -5,11 +5,14 @@ The releases are the real ones of 2020 and later in the cases, copied under othe
 
 import io
 import json
+import os
 import re
 import sys
 import tempfile
 import zipfile
+from concurrent.futures import ProcessPoolExecutor
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 from unittest import mock
 
@@ -21,9 +24,10 @@ from nordcurve.parameters.in_force import next_release
 from nordcurve.reading import ReadOptions
 
 RELEASES = Path(__file__).resolve().parents[2] / "shared" / "cases" / "eiopa" / "releases"
-COUNT = 24
+COUNT, TRIES = 24, 2
 CALAMINE = """
 import io, json, sys, zipfile
+from itertools import pairwise
 from pathlib import Path
 from python_calamine import CalamineWorkbook
 needed = json.loads(Path(sys.argv[2]).read_text())
@@ -74,6 +78,10 @@ def needed_sheets(files: list[Path], home: Path) -> dict[str, list[str]]:
     return needed
 
 
+def _processor_seconds() -> float:
+    return os.times().children_user + os.times().children_system
+
+
 def main(folder: Path) -> int:
     if not RELEASES.is_dir():
         print("Skipped: EIOPA's releases are not in ../shared/cases.")
@@ -83,11 +91,21 @@ def main(folder: Path) -> int:
     for number in range(COUNT):
         day = next_release(day)
         files.append(redated(real[number * len(real) // COUNT], day, folder / "zips"))
-    (folder / "needed.json").write_text(json.dumps(needed_sheets(files, folder / "first")))
+    # Not in this process, whose peak memory would count as that of each one that it starts.
+    with ProcessPoolExecutor(1) as pool:
+        needed = pool.submit(needed_sheets, files, folder / "first").result()
+    (folder / "needed.json").write_text(json.dumps(needed))
+    clock = [_processor_seconds()]
     theirs = min(
-        run_python("-c", CALAMINE, folder / "zips", folder / "needed.json") for _ in range(3)
+        run_python("-c", CALAMINE, folder / "zips", folder / "needed.json") for _ in range(TRIES)
     )
-    ours = min(nordcurve("import", folder / "zips", "--home", folder / f"all{n}") for n in range(3))
+    clock.append(_processor_seconds())
+    ours = min(
+        nordcurve("import", folder / "zips", "--home", folder / f"all{n}") for n in range(TRIES)
+    )
+    clock.append(_processor_seconds())
+    used = [(after - before) / TRIES for before, after in pairwise(clock)]
+    print(f"Processor seconds: calamine {used[0]:.1f}, import {used[1]:.1f}.")
     few = nordcurve("import", *files[: COUNT // 3], "--home", folder / "few")
     targets = Targets()
     targets.judge(
