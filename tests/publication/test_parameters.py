@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import pytest
@@ -61,9 +62,13 @@ def test_the_same_import_again_adds_no_run(sample_home):
     assert sample_home.store().folders == before
 
 
-def test_an_import_names_the_published_days_that_it_would_change(demo_home):
-    (notice,) = import_rows(demo_home, "2026-01-02,EUR,cra_bp,12").notices
-    assert "1 day(s) from 2026-01-30" in notice
+def test_the_inbox_names_the_published_days_that_an_import_outdates(demo_home):
+    table = "valid_from,currency,parameter,value\n2026-01-29,EUR,cra_bp,12\n"
+    (demo_home.inbox / "cra.csv").write_text(table)
+    _, notice, renewed = take_in(demo_home).notices
+    assert re.search(r"outdated, by up to 2\.\d+ bp: 2026-01-30\.", notice)
+    assert "2026-01-30.html" in renewed
+    assert take_in(demo_home).notices == []
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from nordcurve.importing.changes import differences
 from nordcurve.importing.ledger import Imported, Ledger, summary
 from nordcurve.importing.release_files import sort_files
 from nordcurve.importing.releases import Progress, take_releases
-from nordcurve.importing.remarks import about_published_days, likely_mistakes
+from nordcurve.importing.remarks import likely_mistakes
 from nordcurve.parameters import finanstilsynet
 from nordcurve.parameters.entries import Entry, ParameterRow, StoredEntries, entries_of, slot
 from nordcurve.parameters.typed import read_parameter_table
@@ -81,8 +81,6 @@ def import_parameters(
         rows, added = [r for table in tables for r in table.rows], [r for new in typed for r in new]
         result.notices += likely_mistakes(rows, added, ledger.stored)
         _tell_changes(home, ledger, releases, result)
-        changed = [*entries_of(added), *(entry for each in releases.values() for entry in each)]
-        result.notices += about_published_days(run.store, changed)
     result.notices += map(str, result.findings if from_inbox else ())
     return result
 
@@ -100,7 +98,7 @@ def withdraw_parameters(home: Home, sources: Sequence[Source], options: ReadOpti
         ended = {row[:3]: row._asdict() | {"key": None, "value": None} for row in rows}
         run.add("parameters", list(ended.values()))
         lines = [f"Withdrew {name} for {currency} from {day}" for day, currency, name in ended]
-        return Imported(lines, about_published_days(run.store, entries_of(rows)))
+        return Imported(lines)
 
 
 def _read_tables(

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from nordcurve.parameters.book import ParameterBook
 from nordcurve.parameters.entries import Entry, ParameterRow, entries_of, slot
-from nordcurve.store.reader import Store
 
 # The CRA's floor, and its usual value for the euro.
 _USUAL_CRA_BP = 10
@@ -33,18 +32,3 @@ def likely_mistakes(
             f" {last.currency} {last.parameter} from {last.valid_from}. If one is wrong, give its"
             " row to `nordcurve import --withdraw`."
         )
-
-
-def about_published_days(store: Store, changed: Sequence[Entry]) -> list[str]:
-    if not changed:
-        return []
-    ((count, first, last),) = store.rows(
-        "SELECT count(DISTINCT reference_date), min(reference_date), max(reference_date)"
-        " FROM calibrations WHERE reference_date >= ? AND list_contains(?, currency)",
-        [min(row.valid_from for row in changed), sorted({row.currency for row in changed})],
-    )
-    notice = (
-        f"{count} day(s) from {first} to {last} were published before this import, and stay as"
-        " they are. To apply it to them, run `nordcurve backfill` with --restate."
-    )
-    return [notice] if count else []

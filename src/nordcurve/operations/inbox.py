@@ -15,7 +15,10 @@ from nordcurve.errors import InputError
 from nordcurve.held_files import patiently
 from nordcurve.home import Home
 from nordcurve.importing.files import import_parameters, kind_of
+from nordcurve.publication.outcome import listed
+from nordcurve.publication.outdated import all_outdated
 from nordcurve.reading import Source, is_ignored, load_source
+from nordcurve.report.renewing import renew_reports
 from nordcurve.store.reader import Store
 
 log = logging.getLogger(__name__)
@@ -111,7 +114,22 @@ def take_in(home: Home) -> Inbox:
             inbox.notices += [*result.lines, *result.notices]
         except InputError as error:
             inbox.refusals.append(error)
+    if imports:
+        inbox.notices += _about_outdated_days(home)
     return inbox
+
+
+def _about_outdated_days(home: Home) -> list[str]:
+    if not (outdated := all_outdated(home.store(), home.settings)):
+        return []
+    days = {each.day for each in outdated}
+    sizes = [abs(each.largest_bp) for each in outdated if each.largest_bp is not None]
+    change = f", by up to {max(sizes):.3f} bp" if sizes else ""
+    notice = (
+        f"Published curves are outdated{change}: {listed(days)}. `nordcurve status` lists them,"
+        " and `nordcurve restate --outdated --reason TEXT` rebuilds them."
+    )
+    return [notice, *renew_reports(home, days)]
 
 
 def put_away_old_files(home: Home, older_than_days: int) -> None:
