@@ -1,7 +1,7 @@
-"""Ten times the file must cost at most about ten times the time and memory.
+"""Reading, beside pandas on the same file; and how its cost grows with the file.
 
-Run with `python -m benchmarks.reading`. Each file is read in a fresh process, and the ratios
-compare two sizes within this run. Exits with 1 on a miss. Needs Linux, for /proc.
+Run with `python -m benchmarks.reading`. All ratios are of processor time or memory within this
+run. Exits with 1 on a miss. Needs Linux, for /proc.
 """
 
 import io
@@ -13,17 +13,24 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from datetime import date
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.measure import Targets
 from nordcurve.quotes.reader import read_quotes
-from nordcurve.reading import Column, load_source, read_records
+from nordcurve.reading import Column, ReadOptions, load_source, read_records
+from nordcurve.valuation.cash_flows import SIDES, Book, read_cash_flows
 
 DAYS = 2_500
 TICKERS = 40
 MAX_RATIO = 13.0
+FLOWS = 1_000_000
+DAY = date(2026, 1, 30)
+# Checking every cell may cost this much more than the same work unchecked.
+MAX_OVER_PANDAS = 4.0
 REPEATS = 3
 VALUES_A_SAMPLE = 10 * TICKERS * DAYS
 # Below this, a process's growth says more about its allocator than about the file.
@@ -113,7 +120,72 @@ def in_fresh_process(warm_up: Path, path: Path, values: int) -> tuple[float, flo
         return pool.submit(measure, warm_up, path, values).result()
 
 
-def main() -> int:
+def over_pandas(ours: Callable[[], float], theirs: Callable[[], float]) -> tuple[float, float]:
+    """The best processor seconds of each, taken in turn. Both must reach the same sum."""
+    times = np.empty((2 * REPEATS, 2))
+    for attempt in times:
+        sums = []
+        for side, work in enumerate((ours, theirs)):
+            start = time.process_time()
+            sums.append(work())
+            attempt[side] = time.process_time() - start
+        np.testing.assert_allclose(*sums)
+    return tuple(times.min(axis=0))
+
+
+def cash_flows(path: Path, dated: bool, **form: str) -> tuple[float, float]:
+    """From the file to each side's times in years and amounts."""
+    random = np.random.default_rng(1)
+    years = random.uniform(0, 100, FLOWS).round(6)
+    dates = np.datetime64(DAY) + (365 * years).astype("timedelta64[D]")
+    columns = {
+        "side": random.choice(SIDES, FLOWS),
+        "amount": random.uniform(0, 1e6, FLOWS).round(2),
+    }
+    times = {"date": dates} if dated else {"time_years": years}
+    pd.DataFrame(times | columns).to_csv(path, index=False, **form)
+
+    def ours() -> float:
+        book = Book.of(read_cash_flows(load_source(path), ReadOptions()), DAY, "DKK")
+        return sum(flows.years @ flows.amounts for flows in book.by_side("DKK").values())
+
+    def theirs() -> float:
+        frame = pd.read_csv(path, **form)
+        if dated:
+            frame["time_years"] = (pd.to_datetime(frame["date"]) - pd.Timestamp(DAY)).dt.days / 365
+        return sum(side["time_years"] @ side["amount"] for _, side in frame.groupby("side"))
+
+    return over_pandas(ours, theirs)
+
+
+def quotes(path: Path) -> tuple[float, float]:
+    """From the file to dated quotes, sorted and without repeats."""
+    path.write_bytes(as_csv(wide(10 * TICKERS, DAYS)))
+
+    def theirs() -> float:
+        frame = pd.read_csv(path, parse_dates=["date"]).drop_duplicates()
+        return frame.sort_values(["date", "ticker"])["value"].sum()
+
+    return over_pandas(lambda: read_quotes([load_source(path)]).frame["value"].sum(), theirs)
+
+
+def beside_pandas() -> int:
+    targets = Targets()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "table.csv")
+        for what, (ours, theirs) in {
+            "cash flows by years": cash_flows(path, False),
+            "cash flows with decimal commas": cash_flows(path, False, sep=";", decimal=","),
+            "cash flows by dates": cash_flows(path, True),
+            "quotes, long": quotes(path),
+        }.items():
+            what = f"a million {what}: {ours:.2f} s, over pandas unchecked ({theirs:.2f} s)"
+            targets.judge(what, ours / theirs, most=MAX_OVER_PANDAS)
+    return targets.missed
+
+
+def growth() -> int:
+    """Ten times the file must cost about ten times as much. Each is read in a fresh process."""
     frames = wide(2, 20), wide(TICKERS, DAYS), wide(10 * TICKERS, DAYS)
     print(f"{frames[1].size:,} and {frames[2].size:,} values; Python {platform.python_version()}")
     print(f"{'file':<14}{'seconds':>14}{'ratio':>7}{'added MB':>14}{'ratio':>7}")
@@ -137,4 +209,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(beside_pandas() | growth())

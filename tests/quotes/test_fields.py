@@ -121,6 +121,7 @@ def test_a_field_above_spans_the_tickers_to_its_right():
     [
         *((RIC, name) for name in ("10Y", "SEK swap", "Rente", "%", "SEK_10Y", "SKSW10", "SW10")),
         (RIC, "SEK 10Y close"),
+        (RIC, "Interest rate"),
         ("NYKRRYTM Index", "Duration"),
         ("DKK.BASIS.USD.5Y", "Spread"),
     ],

@@ -28,7 +28,7 @@ def test_each_quote_knows_where_it_came_from():
         "q.csv",
         "",
         7,
-        "Last Price",
+        "PX_LAST",
         9.2,
     ]
 

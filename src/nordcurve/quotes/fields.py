@@ -35,15 +35,15 @@ _FIELDS = {
 }
 _OTHER_WORD = re.compile(
     r"open|high|low|volume|vol|volatility|vega|gamma|delta|changes?|chg|ændring|förändring|diff"
-    r"|(net|pct)ch(n?g|ange)|acvol|dur|durations?|varighed|convexity|[pd]v01|bpv|risk|spreads?|spd"
+    r"|(net|pct)ch(n?g|ange)|acvol|dur|durations?|varighed|convexity|[pd]v01|bpv|spreads?|spd"
     r"|size|weights?|yld\d?|ytm|return|prev|previous|yest|settle|vwap|discount|factor|df|npv"
     r"|forward|fwd|annuity|notional"
 )
-_CLOSE = re.compile(r"close\d?|closing")
+_CLOSE = re.compile(r"close\d?")
 _PREFIXES = ("px", "cf", "tr", "chg", "hst")
 _FILLERS = (
     *(*_PREFIXES, "price", "yield", "rate", "universal", "net", "pct", "uns", "1d", "1"),
-    *("mod", "modified", "adj", "daily", "annual", "implied", "last", "mid", "bid", "ask"),
+    *("mod", "modified", "adj", "annual", "implied", "last", "mid", "bid", "ask"),
 )
 _CURRENCY = "eur|dkk|sek|nok|isk|usd|gbp|chf|jpy|cad|aud|czk|huf|pln|ron|cny|hkd|twd|cop"
 # Words that tell which instrument a column holds, or where from, and so name no field.
@@ -52,6 +52,7 @@ _DESCRIBES = re.compile(
     r"|år|årig|years?|months?|swap.*|irs|ois|\w*[ie]bor.*|estr|ester|eonia|sofr|sonia|cita|destr"
     r"|gov.*|stats.*|zero|par|nyk.*|index|curncy|kort|lang|lång|short|long|bps?|percent|procent"
     r"|decimal|cmp[lnt]|bgn[elt]?|icap|icpl|bloomberg|lseg|refinitiv"
+    r"|interest|fixed|fast|closing|market|quoted|noteret|daily|bank"
 )
 _DESCRIBES_UNIT = {
     "years": re.compile(r"dur|duration|varighed|mod|modified|oad|oas?|option|adjusted|adj"),
@@ -104,6 +105,11 @@ def is_field_name(cell: str) -> bool:
         return parts == _without_description(cell, None)
     known = (p in _FILLERS or _OTHER_WORD.fullmatch(p) or _CLOSE.fullmatch(p) for p in parts)
     return parts[0] in _PREFIXES or all(known)
+
+
+def is_time_of_day(label: str) -> bool:
+    """In a title or a column of remarks, `Close` tells when the rates were taken."""
+    return words.key(label) == "close"
 
 
 def field_in_name(name: str) -> str:

@@ -102,7 +102,7 @@ def field_of_table(grid: Grid, top: int, header: int, context: Context) -> str:
         named = (
             fields.field_in_name(c) for i, c in enumerate(cells) if not i or "px_" in c.lower()
         )
-        if found := next(filter(None, named), ""):
+        if (found := next(filter(None, named), "")) and not fields.is_time_of_day(found):
             return found
     if context.tickers.is_own_field(grid.sheet):
         return grid.sheet

@@ -209,22 +209,24 @@ class _Table:
             return field
         known = self.body[self.known[self.ticker_of]]
         sample = self.grid.codes[known[:: 1 + len(known) // SAMPLE_ROWS]]
-        is_own = self.context.tickers.is_own_field
-        for column in range(self.grid.width):
+        tickers = self.grid.strings(sample[:, self.ticker])
+        for column in (column for column in range(self.grid.width) if column != value):
             texts = self.grid.strings(sample[:, column])
-            mostly_filled = 2 * sum(map(bool, texts)) > len(texts)
-            if column != value and mostly_filled:
-                named = {text for text in set(texts) if fields.is_field_name(text) or is_own(text)}
-                # A ticker of a duration may be described as just that.
-                tickers = self.grid.strings(sample[:, self.ticker])
-                found = (
-                    self.context.series(*p)
-                    for p in zip(tickers, texts, strict=True)
-                    if p[1] in named
-                )
-                if any(each is None or each.field for each in found):
-                    return column
+            if 2 * sum(map(bool, texts)) > len(texts) and any(
+                self._names_field(*pair, value) for pair in set(zip(tickers, texts, strict=True))
+            ):
+                return column
         return None
+
+    def _names_field(self, ticker: str, text: str, value: int) -> bool:
+        """Beside a column of last prices, only a side does. `Duration` may describe a ticker."""
+        if fields.standing(self.headings[value]) == Standing.LAST:
+            return fields.is_field_name(text) and fields.standing(text) in fields.SIDES
+        is_field = fields.is_field_name(text) and not fields.is_time_of_day(text)
+        series = self.context.series(ticker, text)
+        return (is_field or self.context.tickers.is_own_field(text)) and (
+            not series or bool(series.field)
+        )
 
     def _check_units(self, wanted: np.ndarray, value: int) -> None:
         """A column of units, or a second one of tickers, must agree with the ticker table."""

@@ -34,8 +34,7 @@ class Labels:
             for column, cell in enumerate(row):
                 # A field stands over its first ticker only, as in merged cells.
                 if cell and words.key(cell) not in words.FIELD:
-                    # In a title, `close` tells the time of day.
-                    stands = headed or (self._is_field(cell) and words.key(cell) != "close")
+                    stands = headed or (self._is_field(cell) and not fields.is_time_of_day(cell))
                     current = cell if stands and any(tickers[max(0, column - 1) :]) else ""
                     current = current if headed or any(tickers[: column + 1]) else ""
                 self._above[column] = current or self._above[column]
@@ -55,7 +54,7 @@ class Labels:
         )
 
     def field(self, column: int, meanings: tuple[Meaning, ...]) -> str:
-        """Empty if none is named. Of labels that disagree, the one that promises less counts."""
+        """Empty if none is named. Of several, a bid or an ask counts, else the lowest label."""
         strict, loose = [], []
         for row, is_field_row in zip(self._rows, self._is_field_row, strict=True):
             label = row[column]
@@ -70,9 +69,7 @@ class Labels:
             elif standing != Standing.PLAIN:
                 strict.append((standing, label))
         if strict:
-            return max(strict, key=lambda pair: pair[0] if pair[0] > Standing.PLAIN else -pair[0])[
-                1
-            ]
+            return next((label for s, label in strict if s in fields.SIDES), strict[-1][1])
         if named := next(iter(loose), "") or self._above[column] or self._of_table:
             return named
         return "a blank" if self._has_others and not self.of(column) else ""
