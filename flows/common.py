@@ -14,7 +14,7 @@ from nordcurve.errors import InputError
 from nordcurve.findings import Finding, errors_in
 from nordcurve.home import Home
 from nordcurve.operations.alerts import alert_on_crash, alert_on_recovery
-from nordcurve.operations.liveness import forget_run, mark_running
+from nordcurve.operations.liveness import forget_run, leave_ctrl_c_to_serve, mark_running
 
 _REFUSED = "Refused"
 _ended: set[str] = set()
@@ -22,6 +22,7 @@ _ended: set[str] = set()
 
 def _mark_as_alive(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
     mark_running(str(flow_run.id))
+    leave_ctrl_c_to_serve()
 
 
 def _alert_and_close(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:

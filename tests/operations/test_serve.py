@@ -1,5 +1,6 @@
 import os
 import re
+import signal
 import subprocess
 import sys
 import threading
@@ -158,6 +159,12 @@ def test_serve_is_guarded_and_recovers_from_a_kill(home, tmp_path):
         twin = subprocess.run(first.command, env=first.environment, capture_output=True, text=True)
         assert (twin.returncode, "served already" in twin.stderr) == (1, True)
         (killed,), family = wait_for(lambda: first.runs("RUNNING")), first.family()
+        # Ctrl-C reaches the runs too, and is for `serve` alone to act on.
+        (engine,) = (p for p in family if "prefect.engine" in p.cmdline())
+        wait_for(lambda: "Beginning flow run" in first.logged())
+        engine.send_signal(signal.SIGINT)
+        assert psutil.wait_procs([engine], timeout=2)[1] == [engine]
+        assert first.runs("RUNNING")
         first.process.kill()
         wait_for(lambda: all(map(has_ended, family)))
 

@@ -15,6 +15,7 @@ from nordcurve.cli import streams
 from nordcurve.errors import InputError
 from nordcurve.export.whole_file import whole_file
 from nordcurve.operations.inbox import put_away_old_files, take_in
+from nordcurve.reading import load_source
 from tests.support import SAMPLE, import_rows
 
 NORDCURVE = [sys.executable, "-m", "nordcurve"]
@@ -112,6 +113,15 @@ def test_an_export_waits_for_excel_and_then_names_the_file(tmp_path, hold):
     with pytest.raises(InputError, match=r"curves\.xlsx.*Close it"), whole_file(target) as draft:
         draft.write_text("second")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["first"]
+
+
+def test_a_read_waits_too_and_then_names_the_file(hold):
+    file = SAMPLE / "parameters.csv"
+    hold(Path, "read_bytes", 3)
+    assert load_source(file).content.startswith(b"valid_from")
+    hold(Path, "read_bytes", 4)
+    with pytest.raises(InputError, match=r"parameters\.csv.*used by another process"):
+        load_source(file)
 
 
 def test_an_old_file_that_is_open_stays_in_the_inbox(home, hold):

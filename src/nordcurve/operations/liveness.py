@@ -78,9 +78,13 @@ def serving_alone(home: Home) -> Iterator[None]:
         only.release()
 
 
+def _is_a_served_run() -> bool:
+    return _SERVE_LOCK in os.environ and "PREFECT__FLOW_RUN_ID" in os.environ
+
+
 def end_with_serve() -> None:
-    """In a run's own process: leave Ctrl-C to `serve`, and do not outlive it."""
-    if not (_SERVE_LOCK in os.environ and "PREFECT__FLOW_RUN_ID" in os.environ):
+    """In a run's own process: do not outlive a `serve` that is killed."""
+    if not _is_a_served_run():
         return
     lock = Path(os.environ[_SERVE_LOCK])
 
@@ -90,7 +94,11 @@ def end_with_serve() -> None:
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-    with suppress(ValueError):
+
+
+def leave_ctrl_c_to_serve() -> None:
+    """It cancels its runs; they would take the key for a crash, and alert."""
+    if _is_a_served_run() and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
