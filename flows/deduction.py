@@ -1,6 +1,6 @@
 """Deduction factors for callable mortgage bonds: from named files, or from the inbox."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from prefect import flow
@@ -58,10 +58,12 @@ def _publish(
     home: Home, found: Found, options: ReadOptions, settings: DeductionSettings, restate: str | None
 ) -> Any:
     day, factors, judged = None, None, Judgement(tuple(found.findings))
+    remarks: list[str] = []
     inputs = steps.read(found.sources, options, settings) if found.sources else None
     if isinstance(inputs, Finding):
         judged = Judgement((*judged.findings, inputs))
     elif inputs:
+        remarks += inputs.remarks
         day, judged = inputs.bonds.reference_date, steps.validate(inputs, judged)
         if not errors_in(judged.findings):
             factors = steps.compute(inputs)
@@ -70,5 +72,9 @@ def _publish(
         run.sources = found.sources
         run.request = {"options": asdict(options), "deduction": settings.model_dump()}
         outcome = steps.store(run, day, factors, judged, bool(restate))
+    if run.has_changes:
+        remarks += steps.renew(home, outcome)
+    outcome = replace(outcome, remarks=tuple(remarks))
+    steps.log_factors(found.sources, outcome)
     announce(home, COMMAND, list(dict.fromkeys(outcome.errors + outcome.new_findings)))
     return ending(outcome, outcome.findings)

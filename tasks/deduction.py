@@ -3,6 +3,8 @@
 from contextlib import suppress
 from datetime import date
 
+from prefect import get_run_logger
+
 from nordcurve.checks.check import Examination, Judgement
 from nordcurve.deduction.calculation import Factors, calculate, read_inputs
 from nordcurve.deduction.files import is_deduction_input
@@ -10,15 +12,16 @@ from nordcurve.deduction.inbox import Found, latest_inputs
 from nordcurve.deduction.input_checks import examine_inputs, finding_of
 from nordcurve.deduction.inputs import Inputs
 from nordcurve.deduction.result_checks import examine_results
-from nordcurve.deduction.storage import store_factors, stored_dates
+from nordcurve.deduction.storage import Outcome, store_factors, stored_dates
 from nordcurve.errors import InputError
 from nordcurve.expectations.verdicts import judge
 from nordcurve.findings import Finding
 from nordcurve.home import Home
 from nordcurve.operations.inbox import inbox_files
 from nordcurve.reading import ReadOptions, Source, load_source
+from nordcurve.report.renewing import renew_reports
 from nordcurve.settings.deduction import DeductionSettings
-from nordcurve.tasks.common import step
+from nordcurve.tasks.common import log_sources, step
 
 
 def is_in_use(home: Home) -> bool:
@@ -59,6 +62,21 @@ def check_factors(factors: Factors, earlier: Judgement) -> Judgement:
 
 
 store = step("store factors")(store_factors)
+
+
+@step("report")
+def renew(home: Home, outcome: Outcome) -> list[str]:
+    """Later days' pages show the factors too, and every page shows a finding of no day."""
+    days = {outcome.reference_date, *(finding.reference_date for finding in outcome.new_findings)}
+    return [f"notice: {text}" for text in renew_reports(home, days, onward=True)]
+
+
+def log_factors(sources: list[Source], outcome: Outcome) -> None:
+    log_sources(sources)
+    for line in outcome.remarks:
+        get_run_logger().info("%s", line)
+    if outcome.run_id:
+        get_run_logger().info("Published %s as run %s", outcome.reference_date, outcome.run_id)
 
 
 def _judged(examinations: list[Examination], earlier: Judgement) -> Judgement:

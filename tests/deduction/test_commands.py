@@ -9,7 +9,7 @@ import pytest
 from nordcurve.home import Home
 from nordcurve.rules.calendars import copenhagen_time
 from tests.deduction.examples import EXAMPLES, REAL_DATES
-from tests.deduction.lists import BONDS, DAY, FLAGS, SAMPLE_VOLATILITY, VOLATILITY
+from tests.deduction.lists import BONDS, DAY, FLAGS, SAMPLE_VOLATILITY, VOLATILITY, with_column
 from tests.deduction.real_prices import real_list
 from tests.support import run_command
 
@@ -118,6 +118,18 @@ def test_a_flag_overrides_the_reading_of_the_settings_and_two_are_refused(home):
     assert "at own yields" in deduction(home, "--own-yield").out
     gaps = column(home, "SELECT twin_price - market_price FROM deduction_bonds")
     assert gaps == pytest.approx([0] * 5, abs=ROUNDING)
+
+
+def test_a_restatement_renews_the_report_and_names_a_column_that_it_leaves_out(published, cli):
+    assert cli("report").code == 0
+    page = published.report_file(DAY)
+    assert "Government rates (the result)" in page.read_text()
+    bonds = with_column(BONDS, "issuer", FOUR="Us").replace("coupon_pct", "Rente")
+    flags = "--own-yield", "--restate", "why", "--column", "coupon_pct=Rente"
+    result = deduction(published, *flags, bonds=bonds)
+    assert (result.code, "issuer" in result.err) == (0, True)
+    assert "Own yields (the result)" in page.read_text()
+    assert cli("verify", "--date", DAY).code == 0
 
 
 def test_every_faulty_row_is_named_stored_and_alerted_until_it_is_mended(home, webhook):

@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 import xlsxwriter
 
+from nordcurve.deduction.calculation import calculate
 from nordcurve.deduction.files import is_deduction_input, read_bonds, read_volatility
-from nordcurve.deduction.inputs import BOND_COLUMNS
-from nordcurve.deduction.storage import describe_inputs
+from nordcurve.deduction.inputs import BOND_COLUMNS, Inputs
+from nordcurve.deduction.storage import edition_of, rows_of
 from nordcurve.errors import InputError
 from nordcurve.reading import Source
 from nordcurve.settings.deduction import DeductionSettings
@@ -73,9 +74,10 @@ def test_danish_excel_files_read_like_the_clean_one(content):
     bonds, columns = read_bonds(source), list(BOND_COLUMNS)
     pd.testing.assert_frame_equal(bonds.rows[columns], CLEAN.rows[columns], check_exact=True)
     ours, clean = (
-        describe_inputs(b, CLEAN_VOLATILITY, DeductionSettings()) for b in (bonds, CLEAN)
+        edition_of(rows_of(calculate(Inputs(b, CLEAN_VOLATILITY, DeductionSettings()))))
+        for b in (bonds, CLEAN)
     )
-    assert ours["bonds_digest"] == clean["bonds_digest"]
+    assert ours.changes_from(clean) == []
 
 
 def test_a_danish_volatility_table_is_read_and_sorted():

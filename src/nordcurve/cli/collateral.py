@@ -7,6 +7,8 @@ import typer
 
 from nordcurve.cli import options as o
 from nordcurve.cli.output import print_rows, say, tell, tell_findings
+from nordcurve.cli.table_options import ColumnOption, SheetOption, with_table_flags
+from nordcurve.display.marks import Marks, mark_lines, with_marks
 from nordcurve.errors import InputError
 from nordcurve.home import Home
 
@@ -58,6 +60,9 @@ def collateral(
     deltas: Annotated[
         bool, typer.Option("--deltas", help="Print the discount delta at each node instead.")
     ] = False,
+    legs: Annotated[
+        bool, typer.Option("--legs", help="Print what each leg of a basis adds and costs instead.")
+    ] = False,
     day: o.DateOption = None,
     currency: Annotated[
         str, typer.Option("--currency", metavar="CODE", help="The swaps' currency.")
@@ -67,6 +72,8 @@ def collateral(
     date_order: o.DateOrderOption = None,
     decimal: o.DecimalOption = None,
     encoding: o.EncodingOption = None,
+    columns: ColumnOption = None,
+    sheets: SheetOption = None,
     home: o.HomeOption = None,
 ) -> None:
     """Value swaps under each collateral agreement, on a published day's quotes.
@@ -76,29 +83,39 @@ def collateral(
     terms = side, notional, fixed_rate, maturity, start, fixings
     if file is not None and any(term is not None for term in terms):
         raise typer.BadParameter("Give either a FILE or one swap's flags, not both.")
+    if legs and deltas:
+        raise typer.BadParameter("Give --deltas or --legs, not both.")
     swaps = [] if file else [_swap_from_flags(*terms)]
     refusals: list[InputError] = []
 
+    from nordcurve.collateral.trades import doubtful_rates, read_swaps
     from nordcurve.collateral.valuation import value_swaps
+    from nordcurve.reading import Remarks, load_source
     from nordcurve.valuation import collateral_market
 
     place, currency = Home(home), currency.upper()
     store = place.store(as_of)
     market = collateral_market.published_market(store, day, currency, place.settings.collateral)
     tell_findings([], collateral_market.open_findings(store, market))
+    remarks = Remarks()
     if file:
-        from nordcurve.collateral.trades import read_swaps
-        from nordcurve.reading import load_source
-
         reading = place.settings.input.read_options(o.reading_flags(date_order, decimal, encoding))
-        swaps, refusals = read_swaps(load_source(file), currency, reading)
+        reading = with_table_flags(reading, columns, sheets)
+        swaps, refusals = read_swaps(load_source(file), currency, reading, remarks)
     valuation = value_swaps(market, swaps, agreements or None)
     refusals += valuation.refused_swaps
 
     if valuation.agreements:
-        _print(valuation, collateral_market.quote_files(store, market), len(refusals), deltas, form)
-        for warning in collateral_market.store_warnings(store, valuation):
-            tell(f"warning: {warning}")
+        files = collateral_market.quote_files(store, market)
+        spreads = collateral_market.bid_ask_spreads(store, market.reference_date)
+        shown = "deltas" if deltas else "legs" if legs else "values"
+        marks = collateral_market.marks_of(store, valuation, is_latest=day is None)
+        _print(valuation, files, spreads, marks, len(refusals), shown, form)
+        par_rates = next(iter(valuation.agreements.values())).figures.par_rate_pct.tolist()
+        remarks.warnings += doubtful_rates([live.swap for live in valuation.swaps], par_rates)
+        remarks.warnings += collateral_market.store_warnings(store, valuation)
+    for line in remarks.lines():
+        tell(line)
     # An agreement that was asked for by name must be valued; the others may lack quotes.
     if agreements:
         refusals += valuation.refused_agreements.values()
@@ -141,24 +158,41 @@ def _swap_from_flags(
 
 
 def _print(
-    valuation: "Valuation", files: list[str], refused_count: int, deltas: bool, form: o.Format
+    valuation: "Valuation",
+    files: list[str],
+    spreads: dict[str, float],
+    marks: dict[str, Marks],
+    refused_count: int,
+    shown: str,
+    form: o.Format,
 ) -> None:
+    from nordcurve.cli import collateral_legs as legs
     from nordcurve.collateral import results
 
     remarks = [f"The quotes are from {', '.join(files)}."] if files else []
-    remarks += results.remarks(valuation)
+    on_legs = list(legs.leg_remarks(valuation, spreads))
+    if shown == "legs" and not on_legs:
+        on_legs = ["No basis of these agreements is given as legs, such as DKK.XCCY.EUR.10Y."]
+    remarks += on_legs + results.remarks(valuation)
+    tell_findings([], mark_lines({name: own for m in marks.values() for name, own in m.items()}))
     if form != "table":
-        if deltas:
-            print_rows(results.DELTA_HEADINGS, results.delta_rows(valuation), form)
-        else:
-            print_rows(results.VALUE_HEADINGS, results.value_rows(valuation), form)
+        headings, rows = {
+            "values": (results.VALUE_HEADINGS, results.value_rows(valuation)),
+            "deltas": (results.DELTA_HEADINGS, results.delta_rows(valuation)),
+            "legs": (legs.HEADINGS, legs.leg_rows(valuation, spreads)),
+        }[shown]
+        labels = {name: sorted(set().union(*own.values())) for name, own in marks.items()}
+        at = headings.index("agreement")
+        print_rows(*with_marks(headings, ((row, labels[row[at]]) for row in rows)), form)
         tell_findings([], remarks)
         return
     say(_title(valuation, refused_count))
-    if deltas:
+    if shown == "values":
+        _print_values(valuation)
+    if shown == "deltas":
         _print_deltas(valuation)
     else:
-        _print_values(valuation)
+        legs.print_legs(valuation, spreads)
     say()
     for remark in remarks:
         say(remark)

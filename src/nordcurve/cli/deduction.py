@@ -67,6 +67,8 @@ def deduction(
         restate=restate,
         options=with_table_flags(o.reading_flags(date_order, decimal, encoding), columns, sheets),
     )
+    for line in outcome.remarks:
+        tell(line)
     tell_findings(outcome.findings)
     if outcome.errors:
         say("Refused: no deduction factors were stored.")

@@ -7,7 +7,7 @@ import pandas as pd
 from nordcurve.deduction import means, model
 from nordcurve.deduction.files import read_bonds, read_volatility
 from nordcurve.deduction.inputs import Inputs
-from nordcurve.reading import ReadOptions, Source
+from nordcurve.reading import ReadOptions, Remarks, Source
 from nordcurve.settings.deduction import DeductionSettings
 
 
@@ -21,8 +21,10 @@ class Factors:
 
 
 def read_inputs(sources: list[Source], options: ReadOptions, settings: DeductionSettings) -> Inputs:
-    bonds, volatility = sources
-    return Inputs(read_bonds(bonds, options), read_volatility(volatility, options), settings)
+    remarks = Remarks()
+    bonds = read_bonds(sources[0], options, remarks)
+    volatility = read_volatility(sources[1], options, remarks)
+    return Inputs(bonds, volatility, settings, tuple(remarks.lines()))
 
 
 def calculate(inputs: Inputs) -> Factors:

@@ -62,3 +62,5 @@ class Inputs:
     bonds: BondList
     volatility: VolatilityTable
     settings: DeductionSettings
+    # What the reader assumed or left out, a line each.
+    remarks: tuple[str, ...] = ()

@@ -36,6 +36,7 @@ class Outcome:
     new_findings: list[Finding]
     # The run that stored the factors; None if they were refused, or were there already.
     run_id: str | None
+    remarks: tuple[str, ...] = ()
 
     @property
     def errors(self) -> list[Finding]:

@@ -16,6 +16,7 @@ from nordcurve.home import Home
 from nordcurve.maths.curve import PERCENT
 from nordcurve.published.lookup import find_curve
 from nordcurve.report import curve_sections
+from nordcurve.report.basis_section import basis_section
 from nordcurve.report.blocks import Chapter, Note, Section, number
 from nordcurve.report.charts import GRID
 from nordcurve.report.day import Day, choose_day, load_day, showing_eiopa
@@ -99,6 +100,7 @@ def _currency_chapter(day: Day, currency: str) -> Chapter:
         history_section(history) if history else None,
         deduction_section(day.deduction if currency == _DEDUCTION_CURRENCY else None),
         curve_sections.collateral(curves),
+        basis_section(day, currency),
         curve_sections.rules_of_2027(curves),
     ]
     title = f"{markets()[currency].name}, {currency}" if currency in markets() else currency

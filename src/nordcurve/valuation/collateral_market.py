@@ -6,8 +6,10 @@ import numpy as np
 
 from nordcurve.collateral.curves import Market
 from nordcurve.collateral.valuation import Valuation
+from nordcurve.display.marks import Marks
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import BP, MATURITIES_YEARS
+from nordcurve.published.marks import marks_on
 from nordcurve.rules.scenarios import BASE
 from nordcurve.settings.collateral import CLEARING_HOUSE, CollateralSettings
 from nordcurve.store.reader import Store
@@ -36,9 +38,28 @@ def published_market(
 def quote_files(store: Store, market: Market) -> list[str]:
     query = (
         "SELECT DISTINCT file FROM quotes"
-        " WHERE reference_date = ? AND starts_with(instrument, ?) ORDER BY file"
+        " WHERE reference_date = ? AND regexp_matches(instrument, ?) ORDER BY file"
     )
-    return [file for (file,) in store.rows(query, [market.reference_date, f"{market.currency}."])]
+    used = rf"^{market.currency}\.|XCCY|OISBASIS"
+    return [file for (file,) in store.rows(query, [market.reference_date, used])]
+
+
+def bid_ask_spreads(store: Store, day: date) -> dict[str, float]:
+    """The ask less the bid by instrument, in its own unit, where both are quoted and in order."""
+    query = "SELECT instrument, ask - bid FROM quotes WHERE reference_date = ? AND bid <= ask"
+    return dict(store.rows(query, [day]))
+
+
+def marks_of(store: Store, valuation: Valuation, is_latest: bool) -> dict[str, Marks]:
+    """By agreement: the marks of its curve, and of those that hold the OIS and swap quotes."""
+    market = valuation.market
+    marks = marks_on(store, market.reference_date, is_latest=is_latest)
+    shared = [CLEARING_HOUSE, *(n for n, a in market.agreements.items() if a.kind == "illiquid")]
+    found: dict[str, Marks] = {}
+    for agreement in valuation.agreements:
+        names = (f"{market.currency}.{curve}" for curve in (agreement, *shared))
+        found[agreement] = {name: marks[name] for name in names if marks.get(name)}
+    return found
 
 
 def store_warnings(store: Store, valuation: Valuation) -> list[str]:
@@ -75,6 +96,6 @@ def open_findings(store: Store, market: Market) -> list[str]:
         "SELECT DISTINCT severity, check_name, message FROM findings"
         " WHERE reference_date = ? AND is_open AND regexp_matches(affects || ' ' || message, ?)"
         " ORDER BY ALL",
-        [market.reference_date, rf"{market.currency}\.(ois|csa_|OIS|SWAP|BASIS|REPO)"],
+        [market.reference_date, rf"{market.currency}\.(ois|csa_|OIS|SWAP|BASIS|XCCY|REPO)"],
     )
     return [f"Open {severity} [{check}] {text}" for severity, check, text in findings]
