@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
-_LEVEL_STEP_PCT, _OWN_STEP_PCT = 0.01, 0.002
+_LEVEL_STEP_PCT, _OWN_STEP_PCT, _NOISE_PCT = 0.01, 0.002, 0.0005
 
 
 def case_quotes(day: str = "2026-01-30", cases: Path = CASES) -> dict[str, float]:
@@ -22,7 +22,8 @@ def walked(quotes: dict[str, float], days: Sequence[date], seed: int = 1) -> pd.
     families, number = np.unique([n.rpartition(".")[0] for n in quotes], return_inverse=True)
     steps = random.normal(0, _OWN_STEP_PCT, (len(days), len(families)))
     steps += random.normal(0, _LEVEL_STEP_PCT, (len(days), 1))
-    moves = steps.cumsum(axis=0)[:, number] * ["DURATION" not in name for name in quotes]
+    noise = random.normal(0, _NOISE_PCT, (len(days), len(quotes)))
+    moves = (steps.cumsum(axis=0)[:, number] + noise) * ["DURATION" not in name for name in quotes]
     table = pd.DataFrame(
         (moves + np.fromiter(quotes.values(), float)).round(5), pd.Index(days), [*quotes]
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from nordcurve.checks import quote_checks
+from nordcurve.checks import quote_faults
 from nordcurve.errors import InputError
 from tests.support import SAMPLE, checks_of, computed, sample_quotes, write_quotes
 
@@ -37,7 +37,7 @@ def test_its_acceptance_holds_for_that_value_in_any_words(
     released, tmp_path, monkeypatch, quote, severity
 ):
     reworded = InputError("here", "something else is said", "Mend it.")
-    monkeypatch.setattr(quote_checks, "_far_from_neighbours", lambda *_: reworded)
+    monkeypatch.setattr(quote_faults, "far_from_neighbours", lambda *_: reworded)
     file = write_quotes(
         tmp_path / "q.csv", ("2026-01-30", sample_quotes() | {"EUSA2 Curncy": quote})
     )

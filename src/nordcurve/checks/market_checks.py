@@ -1,29 +1,27 @@
-"""Checks of sound quotes against other sound ones: earlier days', and the euro swaps."""
+"""Checks of sound quotes against other sound ones: earlier days', and their currency's swaps."""
 
 from datetime import date
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
 from nordcurve.checks.check import Check, Examination, Row
+from nordcurve.checks.limits import Limits, Own
 from nordcurve.checks.neighbours import gap_ratios, odd_one_out
-from nordcurve.checks.quote_checks import (
-    CORRECT_OR_ACCEPT,
-    KEYS,
-    Uses,
-    ladder_keys,
-    place_of,
-    quoted,
-)
+from nordcurve.checks.quote_checks import KEYS, Uses, ladder_keys, quoted
+from nordcurve.checks.quote_faults import CORRECT_OR_ACCEPT, place_of
 from nordcurve.curves.block import Block
 from nordcurve.curves.day_quotes import Family
 from nordcurve.curves.ladders import Ladder
 from nordcurve.curves.va.market import GOVERNMENT, INDEX_YIELD
+from nordcurve.eiopa.areas import currency_of
+from nordcurve.eiopa.va_markets import base_currency
 from nordcurve.errors import InputError
+from nordcurve.rules.markets import market_of
 from nordcurve.settings.checks import CheckSettings
 
-# The mortgage index is held against the swap near its usual duration.
+# An index without buckets is held against the swap near its usual duration.
 _INDEX_YEARS = 5.0
 _FEWEST_FOR_UNCHANGED = 3
 # Days are looked up by this swap, which every curve has, before all their swaps are compared.
@@ -45,7 +43,7 @@ def examine_market(block: Block, uses: Uses) -> Examination:
     for (_, family), quotes in sorted((known | sound).items(), reverse=True):
         if is_swap_family(family) and PROBE_YEARS in quotes:
             by_probe.setdefault((family, quotes[PROBE_YEARS].value), []).append(quotes)
-    rows = []
+    rows, limits = [], Limits(block.settings.checks)
     for ladder, names in uses.items():
         family, day = ladder.need.family, block.previous_day(ladder.day, names[0][:3])
         stored = block.stored_quotes.get(day)
@@ -54,9 +52,9 @@ def examine_market(block: Block, uses: Uses) -> Examination:
         alike = [before or {}, *(by_probe.get((family, probe.value), ()) if probe else ())]
         rows.append(
             ladder_keys(ladder, names)
-            | _moves(ladder, {} if ladder.carried else before or {}, block.settings.checks)
+            | _moves(ladder, {} if ladder.carried else before or {}, limits.of(ladder).limits)
             | {"same_as": "none" if ladder.carried else _same_as(ladder, alike)}
-            | _spreads(ladder, sound.get((ladder.day, "EUR.SWAP")), block.settings.checks)
+            | _spreads(ladder, sound, limits.of(ladder))
         )
     return Examination("market", pd.DataFrame(rows), _checks(block.settings.checks), KEYS)
 
@@ -79,6 +77,7 @@ def _moves(ladder: Ladder, before: Family, limits: CheckSettings) -> dict[str, o
         # A curve without a fixed set of tenors would otherwise just extrapolate from earlier on.
         "years_lost": 0 if ladder.need.liquid else max(before, default=0) - ladder.tenors[-1],
         "move_bp": move * _BP_IN.get(unit, 0),
+        "largest_usual_move_bp": limits.daily_move_bp,
         "move_years": move * (unit == "years"),
     }
 
@@ -93,22 +92,34 @@ def _same_as(ladder: Ladder, others: list[Family]) -> str:
     return "none"
 
 
-def _spreads(ladder: Ladder, swaps: Family | None, limits: CheckSettings) -> dict[str, object]:
-    """How far a Danish yield's spread over the swaps lies outside its range."""
-    ranges = {
-        GOVERNMENT: limits.government_spread_range_bp,
-        INDEX_YIELD: limits.covered_spread_range_bp,
+@cache
+def _swaps_beside(family: str, day: date) -> list[str]:
+    """The families of swaps that a bond yield may be held against."""
+    code = family.partition(".")[0]
+    currency = code if ".CORP." in family else currency_of(code, day) or base_currency()
+    return [f"{market_of(currency).peg or currency}.{kind}" for kind in ("SWAP", "OIS")]
+
+
+def _spreads(ladder: Ladder, sound: dict[tuple[date, str], Family], own: Own) -> dict[str, object]:
+    """How far a bond yield's spread over its currency's swaps lies outside its range."""
+    family, day = ladder.need.family, ladder.day
+    danish = {
+        GOVERNMENT: own.limits.government_spread_range_bp,
+        INDEX_YIELD: own.limits.covered_spread_range_bp,
     }
-    if not swaps or ladder.need.family not in ranges:
+    allowed = danish.get(family, own.over_swaps_bp) if ladder.quotes[0].unit == "percent" else None
+    beside = (sound.get((day, name)) for name in (_swaps_beside(family, day) if allowed else ()))
+    if not (allowed and (swaps := next(filter(None, beside), None))):
         return {"spread_excess_bp": 0.0}
-    low, high = ranges[ladder.need.family]
+    low, high = allowed
     tenors = sorted(swaps)
     years = [tenor or _INDEX_YEARS for tenor in ladder.tenors]
     spreads = 100 * (ladder.values - np.interp(years, tenors, [swaps[t].value for t in tenors]))
     excess = np.maximum(low - spreads, spreads - high)
     outside = [(ladder.quotes[at], spreads[at]) for at in np.flatnonzero(excess > 0)]
     worst = {"instrument": outside[0][0].instrument} if outside else {}
-    return {"spread_excess_bp": excess.max(), "outside": outside, "range": (low, high), **worst}
+    told = {"outside": outside, "range": allowed, "swaps": swaps[tenors[0]].instrument[:3]}
+    return {"spread_excess_bp": excess.max(), **told, **worst}
 
 
 def _checks(limits: CheckSettings) -> list[Check]:
@@ -129,7 +140,7 @@ def _checks(limits: CheckSettings) -> list[Check]:
             can_accept=True,
             facts=lambda row: quoted(quote for quote, _ in row["outside"]),
         ),
-        move(column="move_bp", at_most=limits.daily_move_bp),
+        move(column="move_bp", at_most="largest_usual_move_bp"),
         move(column="move_years", at_most=limits.daily_duration_move_years),
         warning(
             "odd_move",
@@ -148,7 +159,7 @@ def _spread(row: Row) -> InputError:
     told = ", ".join(f"{quote.instrument} is {quote} ({bp:+.0f} bp)" for quote, bp in outside)
     return InputError(
         outside[0][0].place,
-        f"{told}, where {low:+g} to {high:+g} bp from the euro swaps is expected",
+        f"{told}, where {low:+g} to {high:+g} bp from the {row['swaps']} swaps is expected",
         f"Look at its unit and its sign. {CORRECT_OR_ACCEPT}",
     )
 

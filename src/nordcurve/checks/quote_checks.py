@@ -23,7 +23,6 @@ from nordcurve.settings.checks import CheckSettings
 Uses = Mapping[Ladder, Sequence[str]]
 
 KEYS = ("curve", "instrument")
-CORRECT_OR_ACCEPT, place_of = faults.CORRECT_OR_ACCEPT, faults.place_of
 
 
 def examine_quotes(uses: Uses, limits: CheckSettings) -> list[Examination]:

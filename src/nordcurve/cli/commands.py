@@ -11,6 +11,7 @@ from nordcurve.cli import (
     deduction,
     demo,
     inputs,
+    needs,
     publish,
     query,
     quotes,
@@ -32,7 +33,11 @@ _COMMANDS: dict[str, dict[str, Callable[..., Any]]] = {
         "restate": restate.restate,
         "deduction": deduction.deduction,
     },
-    "Look before publishing": {"quotes": quotes.quotes, "preview": publish.preview},
+    "Look before publishing": {
+        "needs": needs.needs,
+        "quotes": quotes.quotes,
+        "preview": publish.preview,
+    },
     "Use the results": {
         "show": show.show,
         "report": report.report,

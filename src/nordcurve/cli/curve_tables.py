@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from nordcurve.cli import options as o
 from nordcurve.cli.output import print_rows, say
-from nordcurve.display.labels import KEY_MATURITIES, VA_LEGS, va_origin
+from nordcurve.display.labels import KEY_MATURITIES, PORTFOLIO_LEGS, VA_LEGS, va_origin
 from nordcurve.display.marks import Marks, with_marks
 from nordcurve.errors import InputError
 from nordcurve.rules.markets import kind_of
@@ -98,7 +98,11 @@ def print_va(currency: str, va: Mapping[str, Any]) -> None:
     say()
     if va["source"] != "market":
         say(f"VA for {currency}: {va['va_bp']:g} bp, {va_origin(va)}")
-        if va["source"] == "rcs":
+        if va.get("held_inputs"):
+            say(f"Held at fixed spreads, for want of quotes: {va['held_inputs']}")
+        if va["source"] in ("full", "anchored"):
+            _print_legs(va)
+        if va.get("rcs_bp") is not None and va.get("country_addition_bp") is None:
             say(f"The notional VA, for the CSSR, is {notional_va_bp(va['rcs_bp']):g} bp")
         return
     say(f"VA for {currency}, from market spreads")
@@ -123,6 +127,15 @@ def print_va(currency: str, va: Mapping[str, Any]) -> None:
     }
     for name, text in lines.items():
         say(f"{name:<23}{text}")
+
+
+def _print_legs(va: Mapping[str, Any]) -> None:
+    legs = [
+        [name, *(va[f"{leg}_{x}"] for x in ("weight", "spread_bp", "correction_bp"))]
+        for leg, name in PORTFOLIO_LEGS.items()
+        if va.get(f"{leg}_weight")
+    ]
+    print_rows(["leg", "weight", "spread, bp", "correction, bp"], legs, number_formats=".3f")
 
 
 def _print_by_maturity(heading: str, rows: Mapping[str, "Floats"], number_format: str) -> None:

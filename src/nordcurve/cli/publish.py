@@ -141,7 +141,7 @@ def preview(
             )
         for plan in plans if form == "table" else ():
             if plan.va and plan.spec.kind.parallel:
-                print_va(plan.spec.currency, plan.va)
+                print_va(plan.spec.kind.area or plan.spec.currency, plan.va)
         marked = (plan.spec for plan in plans if plan.spec.marks)
         notices += [f"{spec.name} is provisional: {'; '.join(spec.marks)}." for spec in marked]
         findings += computed.judged.findings

@@ -1,9 +1,11 @@
-"""An earlier day that an anchored VA rests on: the month-end, or that of a last known spread."""
+"""Earlier days that a VA rests on: a month-end, a last known spread, a closed market's last."""
 
-from collections.abc import Mapping
-from datetime import date
+import json
+from collections.abc import Collection, Mapping
+from datetime import date, timedelta
 
 from nordcurve.curves.block import Block
+from nordcurve.curves.day_quotes import DayQuotes, Quote
 from nordcurve.curves.ladders import Ladder, Need
 from nordcurve.curves.method import method_named
 from nordcurve.curves.plan import Draft
@@ -13,7 +15,18 @@ from nordcurve.curves.portfolio_inputs import (
 )
 from nordcurve.curves.portfolio_needs import tenors_lacking
 from nordcurve.curves.snapshots import Snapshot, Terms, terms_of
+from nordcurve.curves.spec import Frozen
 from nordcurve.eiopa.model_bonds import Yields
+from nordcurve.quotes.instruments import unit_of
+from nordcurve.store.reader import Store
+
+_OTHER_DAYS = """
+    SELECT parameters ->> 'other_days' FROM calibrations
+    WHERE reference_date BETWEEN ? AND ? AND contains(parameters, '"other_days"')
+    GROUP BY ALL ORDER BY max(run_id)
+"""
+# A release is in force for about a month.
+_LATER_DAYS = timedelta(days=40)
 
 
 class OtherDay:
@@ -79,3 +92,16 @@ class OtherDay:
             then.parameters["cra_bp"] = today.parameters.get("cra_bp", 0.0)
         draft: Draft = memo[key]
         return draft
+
+
+def remembered(store: Store, days: Collection[date]) -> Frozen[date, DayQuotes]:
+    """Earlier days' quotes as stored specs hold them. Those days may never have been published."""
+    values: dict[tuple[date, str], float] = {}
+    for (text,) in store.rows(_OTHER_DAYS, [min(days), max(days) + _LATER_DAYS]):
+        for day, quotes, _ in map(Snapshot.of_record, json.loads(text)):
+            values |= {(day, name): value for name, value in quotes.items()}
+    by_day: dict[date, DayQuotes] = {}
+    for (day, name), value in values.items():
+        quote = Quote(day, name, value, unit_of(name), name, "the store", 0)
+        by_day.setdefault(day, DayQuotes()).add(quote)
+    return Frozen(by_day)

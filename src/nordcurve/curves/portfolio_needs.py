@@ -1,20 +1,22 @@
 """Writing on a draft what its portfolios take of the day's quotes, and what is missing."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
 from nordcurve.curves.ladders import Need
-from nordcurve.curves.plan import Draft, Fault
+from nordcurve.curves.plan import Draft, Fault, Plan
 from nordcurve.curves.portfolio_inputs import (
     Portfolios,
     carried_ladder,
     needs_of,
     tenors_around,
 )
-from nordcurve.curves.snapshots import Terms, terms_of
+from nordcurve.curves.snapshots import Snapshot, Terms, terms_of
 from nordcurve.eiopa.model_bonds import Yields
+from nordcurve.eiopa.va_markets import base_currency
 from nordcurve.errors import InputError
+from nordcurve.rules.markets import main_currency
 
 _NAMED_AT_MOST = 12
 
@@ -96,7 +98,17 @@ def ask_for(
         _check_reach(draft, {y: years for y, years in inputs.items() if y.name not in fitted})
     terms: dict[str, Terms | str] = {currency: terms_of(each) for currency, each in curves.items()}
     draft.parameters["va_curves"] = terms
+    if draft.carried:
+        draft.parameters["other_days"] = carried_records(draft)
     return terms
+
+
+def carried_records(draft: Draft) -> list[Terms]:
+    """Closed markets' quotes under their own days, so that a restated one shows in the spec."""
+    earlier: dict[date, dict[str, float]] = {}
+    for ladder in (ladder for ladder in draft.carried if ladder.quotes):
+        earlier.setdefault(ladder.quotes[0].reference_date, {}).update(ladder.by_instrument)
+    return [Snapshot(day, quotes, {}).record() for day, quotes in earlier.items()]
 
 
 def _check_reach(draft: Draft, inputs: Mapping[Yields, tuple[float, ...]]) -> None:
@@ -130,6 +142,16 @@ def tenors_lacking(
     # Quotes at the whole years on both sides serve better than the usual ones.
     close = all(math.floor(d) in quoted and math.ceil(d) in quoted for d in durations)
     return beyond, [] if close else [name for name in lacking if name not in beyond]
+
+
+def only_serving(plans: Sequence[Plan]) -> Iterator[str]:
+    """Curves whose VA lacks quotes, where all that they have is there for other currencies' VAs."""
+    expected = main_currency(), base_currency()
+    for plan in (p for p in plans if p.absent and p.spec.currency not in expected):
+        others = (p for p in plans if p.spec.currency != plan.spec.currency and p.spec.kind.basic)
+        serving = {ladder.need.family for other in others for ladder in other.ladders}
+        if all(ladder.need.family in serving for ladder in plan.ladders):
+            yield plan.spec.name
 
 
 def named(needs: Iterable[Need]) -> str:

@@ -37,7 +37,7 @@ class Snapshot(NamedTuple):
 
 
 def other_days_of(spec: Spec) -> list[Snapshot]:
-    """The earlier days that an anchored VA rests on."""
+    """The earlier days that its VA rests on."""
     records = spec.parameters.get("other_days")
     return list(map(Snapshot.of_record, records)) if isinstance(records, list) else []
 

@@ -7,6 +7,14 @@ from nordcurve.maths.volatility_adjustment import APPLICATION_RATIO
 
 KEY_MATURITIES = (1, 2, 5, 10, 15, 20, 30, 40, 60, 120)
 VA_LEGS = {"gov": "Government bonds", "corp": "Mortgage bonds"}
+PORTFOLIO_LEGS = VA_LEGS | {"corp": "Corporate bonds"}
+_SECTORS = {"FIN": "Financial", "NONFIN": "Non-financial"}
+
+
+def bond_name(issuer: str) -> str:
+    """A model bond's issuer: `FIN_0` in words, and a government by its code."""
+    sector, _, step = issuer.partition("_")
+    return f"{_SECTORS[sector]}, step {step}" if step else f"Government, {issuer}"
 
 
 def va_origin(va: Mapping[str, Any]) -> str:
@@ -17,12 +25,12 @@ def va_origin(va: Mapping[str, Any]) -> str:
         )
         unrounded_bp = va["unrounded_va_bp"]
         return (
-            f"{unrounded_bp:.3f} unrounded: EIOPA's {round(unrounded_bp - change_bp)} bp,"
+            f"rounded from {unrounded_bp:.3f}: EIOPA's {round(unrounded_bp - change_bp)} bp,"
             f" and the full VA's change of {change_bp:+.3f} bp since {va['anchor_date']}"
         )
     if va["source"] == "full":
         return (
-            f"{va['unrounded_va_bp']:.3f} unrounded: by EIOPA's method, from a risk-corrected"
+            f"rounded from {va['unrounded_va_bp']:.3f}: by EIOPA's method, from a risk-corrected"
             f" spread of {va['rcs_bp']:.3f} bp"
         )
     if va["source"] == "rcs":

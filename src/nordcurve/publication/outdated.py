@@ -39,6 +39,7 @@ _TOUCHED_FROM = """
         SELECT run_id, min(first_day) AS first_day FROM (
             SELECT run_id, valid_from AS first_day FROM parameters
             UNION ALL SELECT run_id, reference_date + 1 FROM va_revisions
+            UNION ALL SELECT run_id, reference_date + 1 FROM va_portfolios
             UNION ALL SELECT run_id, reference_date + 1 FROM supersessions WHERE subject = 'curve'
         ) GROUP BY 1
     ) USING (run_id)

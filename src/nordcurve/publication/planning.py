@@ -11,6 +11,7 @@ from nordcurve.curves.catalogue import Catalogue, method_of
 from nordcurve.curves.ladders import Ladder, Need
 from nordcurve.curves.method import Method
 from nordcurve.curves.plan import Draft, Plan
+from nordcurve.curves.portfolio_needs import only_serving
 from nordcurve.findings import Finding
 from nordcurve.rules.calendars import add_banking_days, month_end
 from nordcurve.rules.markets import CurveKind, curve_kinds, main_currency, market_of, markets
@@ -131,6 +132,9 @@ class DayPlan:
             if "cra_bp" in plan.lacking
             or (plan.spec.currency != main_currency() and _VA_PARAMETERS & {*plan.lacking})
         }
+        reasons |= dict.fromkeys(
+            only_serving(plans), "the files hold only what other currencies' VAs need"
+        )
         kept = [plan for plan in plans if not reasons.keys() & {plan.spec.name, *plan.after}]
         if not kept:
             return plans

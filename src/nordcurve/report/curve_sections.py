@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from nordcurve.curves.day_quotes import family_and_tenor
 from nordcurve.display.labels import KEY_MATURITIES
 from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Floats
 from nordcurve.report.blocks import Cell, Note, Section, Table, number
@@ -83,7 +82,7 @@ def stresses(curves: Named) -> Section:
     for curve in ordered:
         base = curve.rates[BASE]
         changes = {name: (z - base) / BP for name, z in curve.rates.items() if name != BASE}
-        if not changes:
+        if not changes or (first and curve.spec.kind.area):
             continue
         is_first = not blocks
         if is_first:
@@ -190,14 +189,13 @@ def _swap_quotes(curves: list[DayCurve]) -> list[Series]:
     """As quoted, before any deduction. Liability curves use whole years only."""
     by_name: dict[str, Floats] = {}
     for curve in curves:
-        quotes_date = curve.calibration["quotes_date"]
-        carried = " (carried quotes)" if quotes_date != curve.day else ""
-        for instrument, value in curve.quotes.items():
-            family, tenor = family_and_tenor(instrument)
-            if family == curve.spec.family:
-                name = f"{family.replace('.SWAP', ' par swap')} quotes{carried}"
-                values = by_name.setdefault(name, np.full(len(MATURITIES_YEARS), np.nan))
-                values[tenor == MATURITIES_YEARS] = value
+        # A curve with VA may also have carried other markets' quotes.
+        fitted = next((c for c in curves if c.spec.curve == curve.spec.kind.basic), curve)
+        carried = " (carried quotes)" if fitted.calibration["quotes_date"] != curve.day else ""
+        for tenor, value in curve.spec.ladder.items() if curve.quotes else ():
+            name = f"{curve.spec.family.replace('.SWAP', ' par swap')} quotes{carried}"
+            values = by_name.setdefault(name, np.full(len(MATURITIES_YEARS), np.nan))
+            values[tenor == MATURITIES_YEARS] = value
     return [Series(name, values, as_dots=True, style="quotes") for name, values in by_name.items()]
 
 

@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -70,6 +70,14 @@ class Deduction:
     restatement_reason: str | None
     checks_with_findings: list[str]
     remarks: list[str]
+
+
+class BuildUp(NamedTuple):
+    """One currency's rows of `portfolio_spreads` and `model_bonds`, and its curves."""
+
+    spreads: list[Record]
+    bonds: list[Record]
+    curves: dict[str, DayCurve]
 
 
 @dataclass(frozen=True)
@@ -146,13 +154,31 @@ def load_day(store: Store, day: date) -> Day:
         store.rows("SELECT max(run_id) FROM runs")[0][0],
         curves,
         {currency: on[other][currency] for currency, other in earlier.items()},
-        {r["currency"]: r for r in store.records("FROM va WHERE reference_date = ?", [day])},
+        _vas(store, day, curves),
         histories,
         findings,
         deduction,
         store.records("FROM quotes WHERE reference_date = ? ORDER BY file, row, instrument", [day]),
         _runs(store, day, sorted(filter(None, run_ids))),
     )
+
+
+def _vas(store: Store, day: date, curves: Curves) -> dict[str, Record]:
+    """A full or anchored one has its `build_up` too."""
+    where, found = "WHERE reference_date = ?", dict[str, BuildUp]()
+    order = "curve, quotes_date DESC, portfolio != currency"
+    for row in store.records(f"FROM portfolio_spreads {where} ORDER BY {order}", [day]):
+        found.setdefault(row["currency"], BuildUp([], [], curves[row["currency"]])).spreads.append(
+            row
+        )
+    query = (
+        f"FROM model_bonds SEMI JOIN va USING (reference_date, currency, curve) {where}"
+        " ORDER BY leg DESC, share DESC, issuer"
+    )
+    for row in store.records(query, [day]) if found else ():
+        found[row["currency"]].bonds.append(row)
+    rows = store.records(f"FROM va {where}", [day])
+    return {row["currency"]: row | {"build_up": found.get(row["currency"])} for row in rows}
 
 
 def _curves(store: Store, day: date) -> Curves:

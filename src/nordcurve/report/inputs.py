@@ -2,8 +2,10 @@
 
 import json
 import os
+from collections.abc import Iterator, Mapping
 from datetime import UTC
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from nordcurve.curves.day_quotes import family_and_tenor
@@ -12,8 +14,11 @@ from nordcurve.maths.curve import PERCENT
 from nordcurve.quotes.instruments import unit_of
 from nordcurve.report.blocks import Cell, Chapter, Link, Marked, Note, Section, Table, number
 from nordcurve.report.day import Day, DayCurve, Record
+from nordcurve.report.overview import MOST_OPEN
 from nordcurve.rules.calendars import copenhagen_time
 
+# A longer table is folded.
+_MOST_ROWS = 80
 _CALIBRATION = {
     "UFR, %": ("ufr", PERCENT, ".6g"),
     "Alpha": ("alpha", 1, ".6f"),
@@ -49,14 +54,14 @@ def _quotes(day: Day) -> list[Table]:
         for key, family in families.items():
             if family in carried:
                 name, value = key
-                used[key] = [Marked(name, marks), number(value, ".10g"), unit_of(name), "", "", ""]
+                used[key] = [Marked(name, marks), number(value, ".10g"), unit_of(name), *[""] * 4]
             else:
                 used[key] = _quote_cells(stored[key])
                 unused.pop(key, None)
-    headings = ["Instrument", "Value", "Unit", "Ticker", "File", "Row"]
+    headings = ["Instrument", "Value", "Unit", "Ticker", "Field", "File", "Row"]
     caption = "Quotes used; government rates are annually compounded"
     tables = [
-        Table(caption, headings, list(supervisory.values())),
+        Table(caption, headings, list(supervisory.values()), len(supervisory) > _MOST_ROWS),
         Table("Quotes of the collateral curves", headings, list(agreements.values()), folded=True),
         Table("Quotes stored and not used", headings, list(unused.values()), folded=True),
     ]
@@ -65,7 +70,8 @@ def _quotes(day: Day) -> list[Table]:
 
 def _quote_cells(row: Record) -> list[Cell]:
     value, place = number(row["value"], ".10g"), number(row["row"], "d")
-    return [row["instrument"], value, row["unit"], row["ticker"], row["file"], place]
+    file = row["file"] + (f", sheet {row['sheet']}" if row["sheet"] else "")
+    return [row["instrument"], value, row["unit"], row["ticker"], row["field"] or "", file, place]
 
 
 def _parameters(day: Day) -> list[Table]:
@@ -89,12 +95,21 @@ def _parameters(day: Day) -> list[Table]:
         ]
         for curve in curves
     ]
-    tables = [Table("Calibrations", ["Curve", "Method", *columns, "Run"], calibrations)]
+    tables = [
+        Table(
+            "Calibrations",
+            ["Curve", "Method", *columns, "Run"],
+            calibrations,
+            len(calibrations) > _MOST_ROWS // 2,
+        )
+    ]
     for currency, named in day.curves.items():
         agreements = [c for c in named.values() if c.is_collateral]
         others = [c for c in named.values() if not c.is_collateral]
         tables += [
-            _parameter_table(f"Parameters of {currency}", others, folded=False),
+            _parameter_table(
+                f"Parameters of {currency}", others, folded=len(day.curves) > MOST_OPEN
+            ),
             _parameter_table(f"Collateral agreements in {currency}", agreements, folded=True),
         ]
     return [table for table in tables if table.rows]
@@ -104,11 +119,26 @@ def _parameter_table(caption: str, curves: list[DayCurve], folded: bool) -> Tabl
     users: dict[tuple[str, str, str], list[str]] = {}
     for curve in curves:
         origins = curve.spec.origins
-        for name, value in curve.parameters.items():
+        for name, value in _spelt_out(curve.parameters):
             key = name, parameter_text(value), origins.get(name, "")
             users.setdefault(key, []).append(curve.calibration["curve"])
     rows = [[*key, ", ".join(names)] for key, names in sorted(users.items())]
     return Table(caption, ["Parameter", "Value", "From", "Used by"], rows, folded)
+
+
+def _spelt_out(parameters: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """A full VA's other curves get a row each, and its other days are only named."""
+    for name, value in parameters.items():
+        if name == "va_curves":
+            for currency, terms in value.items():
+                own = (
+                    terms
+                    if isinstance(terms, str)
+                    else {**terms, "instruments": len(terms["instruments"])}
+                )
+                yield f"{name}, {currency}", own
+        else:
+            yield name, [each["day"] for each in value] if name == "other_days" else value
 
 
 def _runs(runs: list[Record], folder: Path) -> list[Table | Note]:

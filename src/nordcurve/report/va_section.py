@@ -4,6 +4,7 @@ from nordcurve.display.labels import VA_LEGS, va_origin
 from nordcurve.maths.volatility_adjustment import APPLICATION_RATIO, SCALING, Leg
 from nordcurve.report.blocks import Note, Section, Step, Table, Waterfall, number
 from nordcurve.report.day import Record
+from nordcurve.report.portfolio_section import build_up
 
 _TITLE = "Volatility adjustment"
 _SPREAD = ".3f"
@@ -12,6 +13,8 @@ _SPREAD = ".3f"
 def va_section(va: Record | None) -> Section:
     if not va or "va_bp" not in va:
         return Section(_TITLE, [])
+    if va["source"] in ("full", "anchored"):
+        return Section(_TITLE, build_up(va, va["build_up"]))
     if va["source"] != "market":
         return Section(_TITLE, [Note(f"The VA is {number(va['va_bp'], 'g')} bp, {va_origin(va)}.")])
     legs = {

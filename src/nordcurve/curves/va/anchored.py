@@ -1,30 +1,25 @@
 """EIOPA's latest VA, moved by the change in the full VA since that month's end. Our own method."""
 
-import json
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 
 from nordcurve.curves.block import Block, Recalled
-from nordcurve.curves.day_quotes import DayQuotes, Quote
 from nordcurve.curves.ladders import Need
-from nordcurve.curves.other_days import OtherDay
+from nordcurve.curves.other_days import OtherDay, remembered
 from nordcurve.curves.plan import Draft, Fault
 from nordcurve.curves.portfolio_inputs import (
     Portfolios,
     days_for_closed_markets,
     needs_of,
 )
-from nordcurve.curves.portfolio_needs import ask_for, has_today, named, spare
+from nordcurve.curves.portfolio_needs import ask_for, carried_records, has_today, named, spare
 from nordcurve.curves.portfolio_va import AT_LTAS, under_2027_rules
-from nordcurve.curves.snapshots import Snapshot
-from nordcurve.curves.spec import Frozen
 from nordcurve.curves.va.full import Full, take_portfolios
 from nordcurve.curves.va_source import DraftOf, VaSource
 from nordcurve.errors import InputError
 from nordcurve.parameters.book import ParameterBook
-from nordcurve.quotes.instruments import unit_of
 from nordcurve.rules.calendars import last_banking_day_of_month
 from nordcurve.settings import Settings
 from nordcurve.store.reader import Store
@@ -33,13 +28,6 @@ _LAST_DAYS = r"""
     SELECT list(DISTINCT reference_date ORDER BY reference_date) FROM quotes
     WHERE reference_date <= ? GROUP BY regexp_replace(instrument, '\.\d\w+$', '')
 """
-_OTHER_DAYS = """
-    SELECT parameters ->> 'other_days' FROM calibrations
-    WHERE reference_date BETWEEN ? AND ? AND contains(parameters, '"other_days"')
-    GROUP BY ALL ORDER BY max(run_id)
-"""
-# A release is in force for about a month.
-_LATER_DAYS = timedelta(days=40)
 
 
 class Anchored(Full):
@@ -60,8 +48,8 @@ class Anchored(Full):
         if settings.full_va.hold_missing:
             for (quoted,) in store.rows(_LAST_DAYS, [max(days)]):
                 others |= {quoted[at - 1] for day in days if (at := bisect_right(quoted, day))}
-        remembered = _remembered(store, min(anchors), max(days) + _LATER_DAYS) if anchors else {}
-        return replace(recalled, days=recalled.days | others, quotes=Frozen(remembered))
+        quotes = remembered(store, {*anchors, *days})
+        return replace(recalled, days=recalled.days | others, quotes=quotes)
 
     def wants(self, draft: Draft, draft_of: DraftOf) -> dict[date, list[Need]]:
         portfolios = take_portfolios(draft)
@@ -101,7 +89,8 @@ class Anchored(Full):
             draft.fault = Fault("no_anchor", _no_anchor(draft, anchor))
         draft.behind += [ladder for each in others.values() for ladder in each.ladders]
         draft.parameters["anchor_date"] = anchor.day.isoformat()
-        draft.parameters["other_days"] = [each.snapshot().record() for each in others.values()]
+        records = (each.snapshot().record() for each in others.values())
+        draft.parameters["other_days"] = [*carried_records(draft), *records]
         if held:
             draft.parameters["held_inputs"] = held
             draft.marks.append(f"inputs are held at fixed spreads: {', '.join(held)}")
@@ -166,19 +155,6 @@ def _days_with(block: Block, family: str) -> list[date]:
         memo[family] = sorted(day for day in days if block.source_of(day, family))
     found: list[date] = memo[family]
     return found
-
-
-def _remembered(store: Store, first: date, last: date) -> dict[date, DayQuotes]:
-    """Earlier days' quotes as stored specs hold them. Those days may never have been published."""
-    values: dict[tuple[date, str], float] = {}
-    for (text,) in store.rows(_OTHER_DAYS, [first, last]):
-        for day, quotes, _ in map(Snapshot.of_record, json.loads(text)):
-            values |= {(day, name): value for name, value in quotes.items()}
-    by_day: dict[date, DayQuotes] = {}
-    for (day, name), value in values.items():
-        quote = Quote(day, name, value, unit_of(name), name, "the store", 0)
-        by_day.setdefault(day, DayQuotes()).add(quote)
-    return by_day
 
 
 def _no_anchor(draft: Draft, anchor: OtherDay) -> InputError:

@@ -9,6 +9,7 @@ from functools import partial
 from nordcurve.curves.block import Recalled
 from nordcurve.curves.build import Built
 from nordcurve.curves.ladders import Need
+from nordcurve.curves.other_days import remembered
 from nordcurve.curves.plan import Draft, Fault, Plan
 from nordcurve.curves.portfolio_inputs import (
     Portfolios,
@@ -56,7 +57,8 @@ class Full(VaSource):
         dates = {release_in_force(book, day, main_currency()) for day in days}
         found = (stored_portfolios(store, each) for each in dates if each)
         releases = Frozen((release.release_date, release) for release in found if release)
-        return Recalled(releases, frozenset(days_for_closed_markets(days, settings)))
+        earlier = frozenset(days_for_closed_markets(days, settings))
+        return Recalled(releases, earlier, remembered(store, days) if earlier else Frozen())
 
     def define(self, draft: Draft, draft_of: DraftOf) -> None:
         if "cra_bp" in draft.lacking:
