@@ -73,14 +73,16 @@ class Validated(NamedTuple):
     findings: list[Finding]
 
 
-def validated(swaps: pd.DataFrame, judge: Judge) -> Validated:
+def validated(
+    swaps: pd.DataFrame, judge: Judge, currency: str | None = None, book: ParameterBook = _BOOK
+) -> Validated:
     """The checks' verdict on each day. A column `file` splits the quotes into several files."""
     files = swaps.groupby("file") if "file" in swaps else [("history.csv", swaps)]
     lines = ((name, rows.to_csv(columns=_COLUMNS, index=False)) for name, rows in files)
     market = MarketData(read_quotes([Source(str(name), text.encode()) for name, text in lines]))
-    settings = Settings(curves=(f"{swaps['instrument'].iloc[0][:3]}.basic",))
+    settings = Settings(curves=(f"{currency or swaps['instrument'].iloc[0][:3]}.basic",))
     quotes = Frozen(market.on(market.days))
-    judged = validate(Block(frozenset(quotes), settings, _BOOK, quotes, backfill=True), judge)
+    judged = validate(Block(frozenset(quotes), settings, book, quotes, backfill=True), judge)
     return Validated(market.days, list(judged.plans.values()), merged(judged.findings))
 
 

@@ -44,13 +44,13 @@ def test_italy_gets_the_country_increase_and_its_peer_does_not(home, quotes):
     assert curves["EUR.with_va_IT"].keys() == curves["EUR.with_va"].keys()
 
 
-@pytest.mark.parametrize(("threshold_bp", "increased"), [(85, False), (5, True)])
+@pytest.mark.parametrize(("threshold_bp", "increased"), [(85, False), (10, True)])
 def test_denmarks_increase_is_in_the_krones_own_va(home, quotes, threshold_bp, increased):
     """Denmark's portfolio holds BBB bonds, and the krone's does not."""
     listing(home, "DKK.with_va")
     import_rows(home, f"2026-01-01,DKK,country_threshold_bp,{threshold_bp}")
-    wider = shifted(quotes[DAY], "BBB.YIELD", 6)
-    wider["DK.COVERED.YIELD"] -= 0.8
+    wider = shifted(quotes[DAY], "BBB.YIELD", 7)
+    wider["DK.COVERED.YIELD"] -= 0.5
     va = vas(compute(home, (DAY, wider)))["DKK.with_va"]
     excess_bp = va["country_rcs_bp"] - 2 * va["rcs_bp"]
     assert excess_bp > 0

@@ -23,6 +23,7 @@ from nordcurve.report.day import Day, choose_day, load_day, showing_eiopa
 from nordcurve.report.deduction_section import deduction_section
 from nordcurve.report.history import history_section
 from nordcurve.report.inputs import inputs_chapter
+from nordcurve.report.overview import MOST_OPEN, overview_chapter
 from nordcurve.report.public import public_day
 from nordcurve.report.status import status_of
 from nordcurve.report.va_section import va_section
@@ -63,7 +64,11 @@ def write_report(
     ending += f"-{area.upper()}" if area else ""
     path = path or home.reports / f"{day.date}{ending}.html"
     currencies = {*day.curves, *day.histories, *([_DEDUCTION_CURRENCY] if day.deduction else [])}
-    chapters = [_currency_chapter(day, currency) for currency in sorted(currencies)]
+    first = currencies.intersection(list(markets())[:MOST_OPEN])
+    ordered = [*sorted(first), *sorted(currencies - first)]
+    chapters = [_currency_chapter(day, currency) for currency in ordered]
+    if len(currencies) > MOST_OPEN:
+        chapters.insert(0, overview_chapter(day, ordered))
     chapters.append(inputs_chapter(day, path.absolute().parent))
     status, script = status_of(day), _asset("hover.js")
     text = _template().render(
