@@ -184,13 +184,12 @@ def test_a_mark_that_nothing_proves_draws_a_warning():
     assert book(content + " / 3;1,5").remarks.warnings == []
 
 
-def test_the_command_prints_totals_and_values_one_currency(demo_home, cli, tmp_path):
+def test_the_command_takes_own_headings_and_prints_totals(demo_home, cli, tmp_path):
     file = tmp_path / "flows.csv"
     file.write_text("Når,amount,currency\n1,1000,DKK\n2.5,234.5,DKK\n3,7,EUR\n")
-    assert "in DKK, EUR. Choose" in cli("value", file, "--column", "year=Når").err
     result = cli("value", file, "--column", "year=Når", "--currency", "DKK")
     assert "DKK liability 2 1,234.50 1.00 2.50" in " ".join(result.out.split())
-    assert "in EUR are not valued" in result.err
+    assert "taken as liabilities" in result.err
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,8 @@ SMALLEST_BYTES = 200_000
 # Titles stand above the regular rows, and totals and notes below.
 _TAIL_LINES = 20
 _BLOCK_BYTES = 1 << 22
+# A wider table is likely one of rates, which repeat across its columns.
+_WIDEST_RECORDS = 20
 _SAMPLE, _DATE_SAMPLE = 1_000, 20
 
 
@@ -84,7 +86,8 @@ def _regular_rows(
         longest = sum(pc.max(pc.binary_length(column)).as_py() or 0 for column in batch.columns)
         if cells > limits.MAX_CELLS or longest > csv.field_size_limit():
             return None
-        columns = [_codes(column, pool) for column in batch.columns]
+        coded = _codes if width <= _WIDEST_RECORDS else _text_codes
+        columns = [coded(column, pool) for column in batch.columns]
         if any(codes is None for codes in columns):
             return None
         blocks.append(np.column_stack([codes for codes in columns if codes is not None]))
