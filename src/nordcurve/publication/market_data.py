@@ -11,6 +11,7 @@ from nordcurve.eiopa.release import is_release_file
 from nordcurve.errors import InputError
 from nordcurve.publication.request import Request
 from nordcurve.quotes.interpret import BLANK_MARKER
+from nordcurve.quotes.places import place_of
 from nordcurve.quotes.quote_set import QuoteSet, merge_quotes
 from nordcurve.quotes.reader import read_quotes
 from nordcurve.reading import Source
@@ -59,7 +60,7 @@ class MarketData:
             undated = pd.isna(gap.reference_date)
             for quotes in by_day.values() if undated else [by_day[gap.reference_date.date()]]:
                 # A blank is a series that has not begun; any other marker is a quote that failed.
-                marker = f"{gap.marker} in {gap.file}, row {gap.row}"
+                marker = f"{gap.marker} in {place_of(gap)}"
                 quotes.mark(gap.instrument, marker, failed=gap.marker != BLANK_MARKER)
         for day, quotes in by_day.items():
             for quote in (quote for snapshot in self._snapshots.get(day, ()) for quote in snapshot):
