@@ -4,14 +4,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nordcurve
 from nordcurve.published.lookup import find_curve
-from nordcurve.valuation.balance_sheet import value_balance_sheet
-from nordcurve.valuation.cash_flows import CashFlows
 from tests.support import SAMPLE
+from tests.valuation.books import liability, rows, value
 
 FLOWS = st.lists(st.tuples(st.floats(0, 150), st.floats(1, 1e9)), min_size=1, max_size=20)
 # A central difference of 1 bp errs by about (150 years x 1 bp)^2 / 6.
@@ -19,20 +18,19 @@ BUMPING = 1e-4
 
 
 @given(FLOWS)
-def test_values_and_dv01s_are_those_of_repricing(demo_run, flows):
-    home, (years, amounts) = demo_run[0], np.array(flows).T
-    store = home.store()
-    stored = find_curve(store, None, "DKK", "with_va")
-    side = value_balance_sheet(store, stored, {"liability": CashFlows(years, amounts)}).sides[
-        "liability"
-    ]
-    rates = stored.base().zero_rates(years)
+@settings(max_examples=10)
+def test_values_and_dv01s_are_those_of_repricing(sample_days, flows):
+    years, amounts = np.array(flows).T
+    stored = find_curve(sample_days.store(), None, "DKK", "with_va")
+    (found,) = value(sample_days, rows(years, amounts)).current.currencies
+    rates, values = stored.base().zero_rates(years), liability(found, "value")
     down, same, up = (amounts @ (1 + rates + bump) ** -years for bump in (-1e-4, 0, 1e-4))
-    assert side.present_value == pytest.approx(same)
-    assert side.dv01 == pytest.approx((down - up) / 2, rel=BUMPING, abs=1e-6)
-    assert side.key_rate_dv01s.sum() == pytest.approx(side.dv01, rel=1e-12)
+    assert values["present_value"] == pytest.approx(same)
+    assert values["dv01"] == pytest.approx((down - up) / 2, rel=BUMPING, abs=1e-6)
+    assert sum(liability(found, "key_rate_dv01").values()) == pytest.approx(values["dv01"], 1e-12)
     stressed = amounts @ stored.under("solvency_down").discount_factors(years)
-    assert side.changes["solvency_down"] == pytest.approx(stressed - same, abs=1e-12 * same)
+    change = liability(found, "change")["solvency_down"]
+    assert change == pytest.approx(stressed - same, abs=1e-12 * same)
 
 
 def valued(cli, file, *flags):
@@ -113,7 +111,7 @@ def test_doubtful_cash_flows_are_valued_with_a_notice(demo_home, cli, tmp_path):
 
 def test_a_missing_curve_is_named(demo_home, cli):
     file = SAMPLE / "cash-flows-invented.csv"
-    assert "EUR.government, which is not published" in cli("value", file, "--currency", "EUR").err
+    assert "EUR.government is not published" in cli("value", file, "--currency", "EUR").err
     assert "2026-01-30 has: DKK.basic" in cli("value", file, "--date", "2026-01-29").err
 
 

@@ -2,10 +2,10 @@
 
 import math
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
@@ -18,6 +18,7 @@ EXCEL_ROWS = 1_048_576
 _EXCEL_CHARACTERS = 32_767
 _CUT = " ... (cut; the store has the rest)"
 _NARROWEST = 12
+_LAID_OUT_COLUMNS = 8
 _WIDTHS = {
     "curve": 20,
     "scenario": 16,
@@ -32,10 +33,35 @@ _WIDTHS = {
     "sheet": 14,
     "column": 26,
     "meaning": 100,
+    "details": 90,
 }
 
 
-def write_workbook(path: Path, sheets: Sequence[Sheet]) -> None:
+class Title(str):
+    """Text that names a table within a sheet."""
+
+
+class Heading(str):
+    """Text that names a column, below the first row."""
+
+
+class Percent(float):
+    """A rate in percent, among numbers of another kind."""
+
+
+class Layout(NamedTuple):
+    """How a sheet that is meant for reading looks. The format is that of its floats."""
+
+    number_format: str
+    first_width: int
+    width: int
+    frozen_rows: int = 1
+    frozen_columns: int = 0
+
+
+def write_workbook(
+    path: Path, sheets: Sequence[Sheet], layouts: Mapping[str, Layout] | None = None
+) -> None:
     for sheet in sheets:
         if sheet.row_count >= EXCEL_ROWS:
             raise InputError(
@@ -49,7 +75,7 @@ def write_workbook(path: Path, sheets: Sequence[Sheet]) -> None:
         book = xlsxwriter.Workbook(draft, {"constant_memory": True, "tmpdir": tmp})
         writer = _SheetWriter(book)
         for sheet in sheets:
-            writer.add(sheet)
+            writer.add(sheet, (layouts or {}).get(sheet.name))
         try:
             book.close()
         except FileCreateError as error:
@@ -59,18 +85,35 @@ def write_workbook(path: Path, sheets: Sequence[Sheet]) -> None:
 class _SheetWriter:
     def __init__(self, book: Any) -> None:
         self._book = book
-        self._heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EEF4"})
+        heading = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4", "quote_prefix": True}
+        self._heading = book.add_format(heading)
+        self._right_heading = book.add_format(heading | {"align": "right"})
         self._day = book.add_format({"num_format": "yyyy-mm-dd"})
         self._moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+        self._percent = book.add_format({"num_format": "0.0000"})
         # The prefix keeps text from becoming a formula when someone edits the cell.
         self._text = book.add_format({"quote_prefix": True})
+        self._title = book.add_format({"quote_prefix": True, "bold": True, "font_color": "#14406B"})
+        self._float = None
 
-    def add(self, sheet: Sheet) -> None:
+    def add(self, sheet: Sheet, layout: Layout | None) -> None:
         page = self._book.add_worksheet(sheet.name)
-        page.freeze_panes(1, 0)
+        page.freeze_panes(*((layout.frozen_rows, layout.frozen_columns) if layout else (1, 0)))
+        self._float = layout and self._book.add_format({"num_format": layout.number_format})
+        if layout:
+            page.set_landscape()
+            page.fit_to_pages(1, 0)
+        for column in range(max(len(sheet.headings), _LAID_OUT_COLUMNS if layout else 0)):
+            heading = "".join(sheet.headings[column : column + 1])
+            width = _WIDTHS.get(heading, max(_NARROWEST, len(heading) + 3))
+            if layout:
+                width = max(_WIDTHS.get(heading, 0), layout.width if column else layout.first_width)
+            page.set_column(column, column, width)
+        last = sheet.rows[-1] if layout and isinstance(sheet.rows, list) and sheet.rows else ()
         for column, heading in enumerate(sheet.headings):
-            page.set_column(column, column, _WIDTHS.get(heading, max(_NARROWEST, len(heading) + 3)))
-            page.write_string(0, column, heading, self._heading)
+            is_number = column < len(last) and isinstance(last[column], int | float)
+            form = self._right_heading if is_number else self._heading
+            page.write_string(0, column, heading, self._title if type(heading) is Title else form)
         for row, values in enumerate(sheet.rows, start=1):
             for column, value in enumerate(values):
                 if value is not None:
@@ -80,11 +123,15 @@ class _SheetWriter:
         if isinstance(value, bool):
             page.write_boolean(row, column, value)
         elif isinstance(value, int | float) and math.isfinite(value):
-            page.write_number(row, column, value)
+            form = self._float if isinstance(value, float) else None
+            page.write_number(row, column, value, self._percent if type(value) is Percent else form)
         elif isinstance(value, date):
             form = self._moment if isinstance(value, datetime) else self._day
             page.write_datetime(row, column, value, form)
-        else:
+        elif isinstance(value, Title | Heading):
+            heading = self._right_heading if column else self._heading
+            page.write_string(row, column, value, self._title if type(value) is Title else heading)
+        elif not (self._float and isinstance(value, float)):
             text = " ".join(f"{x:g}" for x in value) if isinstance(value, list) else str(value)
             if len(text) > _EXCEL_CHARACTERS:
                 text = text[: _EXCEL_CHARACTERS - len(_CUT)] + _CUT

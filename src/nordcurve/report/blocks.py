@@ -48,11 +48,23 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     # Long tables open on a click, and are printed only if they are open.
     folded: bool = False
+    # Whether the last row sums the others.
+    has_total: bool = False
 
     @property
     def numeric(self) -> list[bool]:
         columns = range(len(self.headings))
         return [any(isinstance(row[at], Number) for row in self.rows) for at in columns]
+
+
+@dataclass(frozen=True)
+class Bars(Table):
+    """A table with a bar after its second column, for each row that has a size."""
+
+    sizes: Sequence[float] = ()
+
+    def position(self, value: float) -> float:
+        return _position(value, self.sizes)
 
 
 @dataclass(frozen=True)
@@ -82,9 +94,13 @@ class Waterfall:
     steps: Sequence[Step]
 
     def position(self, value: float) -> float:
-        """In percent of the width."""
-        ends = [0.0, *(end for step in self.steps for end in (step.start, step.end))]
-        return round(99 * (value - min(ends)) / (max(ends) - min(ends) or 1), 2)
+        return _position(value, [end for step in self.steps for end in (step.start, step.end)])
+
+
+def _position(value: float, values: Sequence[float]) -> float:
+    """In percent of a width that holds 0 and all the values."""
+    least, most = min(0.0, *values), max(0.0, *values)
+    return round(99 * (value - least) / (most - least or 1), 2)
 
 
 @dataclass(frozen=True)

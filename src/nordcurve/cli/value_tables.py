@@ -1,0 +1,53 @@
+"""Printing a valuation."""
+
+import textwrap
+
+from nordcurve.cli.options import Format
+from nordcurve.cli.output import print_rows, say, tell
+from nordcurve.valuation import tables
+from nordcurve.valuation.result import Valuation
+
+_MONEY = ",.2f"
+_NOTE_WIDTH = 100
+
+
+def print_valuation(valuation: Valuation, form: Format, by_portfolio: bool) -> None:
+    """Beside CSV or JSON the control totals go to standard error, so that the rows stay alike."""
+    if form == "table":
+        _print_tables(valuation, by_portfolio)
+        return
+    for t in valuation.control_totals:
+        tell(
+            f"read: {' '.join(filter(None, t[:3]))}: {t.rows:,} rows, sum {t.amount:{_MONEY}},"
+            f" from {t.first_years:g} to {t.last_years:g} years"
+        )
+    print_rows(*valuation.rows(by_portfolio), form)
+
+
+def tell_remarks(valuation: Valuation) -> None:
+    for line in valuation.remarks.lines():
+        tell(line)
+    for mark in valuation.marks:
+        tell(f"notice: {mark.curve} on {mark.reference_date} is marked: {mark.label}. {mark.text}")
+
+
+def _print_tables(valuation: Valuation, by_portfolio: bool) -> None:
+    shown = [tables.control_totals(valuation)]
+    for edition in (valuation.current, valuation.parallel):
+        for statement in [*edition.wholes, *(edition.portfolios if by_portfolio else ())]:
+            shown += tables.statement_tables(valuation, statement)
+        if edition is valuation.current:
+            shown.append(tables.portfolios(valuation))
+    for statement in valuation.current.wholes:
+        if twin := valuation.twins.get(statement.name):
+            shown.append(tables.both_rules(statement, twin))
+    marks = tables.marks(valuation)
+    shown.append(
+        marks._replace(title="Marks on the curves", rows=marks.rows[: len(valuation.marks)])
+    )
+    for at, table in enumerate(each for each in shown if each.rows):
+        say("\n" * bool(at) + table.title)
+        formats = dict.fromkeys(table.headings, _MONEY) | {"hedge_rate_pct": ".4f"}
+        print_rows(table.headings, table.rows, number_formats=formats)
+        if table.note:
+            say(textwrap.fill(table.note, _NOTE_WIDTH))

@@ -1,0 +1,56 @@
+"""A valuation as a workbook: a sheet to read for each statement, and all figures as rows."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from nordcurve.export.sheets import Sheet
+from nordcurve.export.workbook import Heading, Layout, Percent, Title, write_workbook
+from nordcurve.valuation import tables
+from nordcurve.valuation.result import Valuation
+from nordcurve.valuation.statement import Statement
+from nordcurve.version import code_version
+
+_MONEY = "#,##0.00"
+# A statement's sheet starts with what a CFO asks first.
+_ORDER = ("value", "step", "quote_dv01", "capital", "effect", "estimate", "both_rules")
+
+
+def write_valuation_workbook(path: Path, valuation: Valuation) -> None:
+    current, parallel = valuation.current, valuation.parallel
+    wholes = [s for e in (current, parallel) for s in (e.total, *e.currencies) if s]
+    sheets = [_statement_sheet(valuation, statement) for statement in wholes]
+    layouts = {
+        sheet.name: Layout(_MONEY, first_width=34, width=20, frozen_rows=2) for sheet in sheets
+    }
+    listed = [each(valuation) for each in (tables.portfolios, tables.control_totals, tables.marks)]
+    inputs = tables.inputs(valuation)
+    written = f"nordcurve {code_version()}, from the store after run {valuation.last_run_id}"
+    listed.append(inputs._replace(rows=[*inputs.rows, [None, "Written by", written]]))
+    headings, rows = valuation.rows(by_portfolio=bool(current.portfolios))
+    listed.append(tables.Table("rows", "", headings, list(rows)))
+    for table in (each for each in listed if each.rows):
+        sheets.append(Sheet(table.key, table.headings, table.rows, len(table.rows)))
+        layouts[table.key] = Layout(_MONEY, first_width=30, width=20)
+    write_workbook(path, sheets, layouts)
+
+
+def _statement_sheet(valuation: Valuation, statement: Statement) -> Sheet:
+    found = list(tables.statement_tables(valuation, statement))
+    if twin := valuation.twins.get(statement.name):
+        found.append(tables.both_rules(statement, twin))
+    found.sort(key=lambda table: (*_ORDER, table.key).index(table.key))
+    doubts = [f"{m.curve} on {m.reference_date}: {m.label}" for m in valuation.marks]
+    doubts += [f"warnings: {len(valuation.remarks.warnings)}"] * bool(valuation.remarks.warnings)
+    rows: list[Iterable[Any]] = [
+        [Heading(f"See the sheet marks. {'; '.join(doubts)}") if doubts else "No curve is marked."]
+    ]
+    for table in found:
+        rows += [[], [Title(table.title)], list(map(Heading, table.headings))]
+        is_rate = [heading.endswith("_pct") for heading in table.headings]
+        for row in table.rows:
+            cells = zip(row, is_rate, strict=True)
+            rows.append([Percent(x) if rate and x is not None else x for x, rate in cells])
+        rows += [[sentence] for sentence in table.note.replace(". ", ".\n").splitlines()]
+    title = f"{valuation.files[0].file} on {valuation.day}, in {statement.currency}"
+    return Sheet(statement.name[:31], [Title(title)], [list(row) for row in rows], len(rows))

@@ -1,0 +1,51 @@
+"""What the VA, the extrapolation and the UFR are worth: the change in value without each."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from nordcurve.curves.build import build
+from nordcurve.curves.solvency_inputs import frequency_of
+from nordcurve.maths.bootstrap import bootstrap
+from nordcurve.maths.curve import BP, PERCENT, Curve, Floats, par_rates
+from nordcurve.published.curve import StoredCurve
+from nordcurve.valuation.discounting import Position
+
+# The most that the UFR moves from one year to the next.
+UFR_STEP_BP = 15
+
+
+class Variant(NamedTuple):
+    before: Curve
+    after: Curve
+
+
+def effects(positions: Sequence[Position]) -> dict[str, dict[str, Floats]]:
+    """By side and name. Only curves that run to a UFR have them."""
+    drivers = {position.driver.name: position.driver for position in positions}
+    if any(driver.built.alone.ufr is None for driver in drivers.values()):
+        return {}
+    variants = {name: _variants(each, positions[0].curves.basic) for name, each in drivers.items()}
+    return {
+        position.side: {n: position.change(*v) for n, v in variants[position.driver.name].items()}
+        for position in positions
+    }
+
+
+def _variants(curve: StoredCurve, basic: StoredCurve) -> dict[str, Variant]:
+    spec, fit = curve.spec, curve.built.alone
+    without_va: Curve = curve.base()
+    if fit.basic:
+        is_own = basic.spec.curve == spec.kind.basic
+        without_va = basic.base() if is_own else curve.built.method.as_published(fit.basic)
+    tenors, frequency = np.array(list(spec.ladder)), frequency_of(spec)
+    adjusted = par_rates(fit.market or fit.curve, tenors, frequency)
+    ufrs = {name: spec.number(name) for name in spec.parameters if name.endswith("ufr_pct")}
+    lowered = {name: ufr - UFR_STEP_BP * BP / PERCENT for name, ufr in ufrs.items()}
+    (lower,) = build([spec.with_parameters(**lowered)])
+    return {
+        "va": Variant(curve.base(), without_va),
+        "extrapolation": Variant(without_va, bootstrap(tenors, adjusted, frequency)),
+        "ufr": Variant(curve.built.curve, lower.curve),
+    }

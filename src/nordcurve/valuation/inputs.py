@@ -1,0 +1,52 @@
+"""A request's cash flows, on the valuation day and on the day that it is compared with."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from nordcurve.errors import InputError
+from nordcurve.maths.curve import MATURITIES_YEARS
+from nordcurve.valuation.cash_flow_file import CashFlowFile
+from nordcurve.valuation.cash_flows import Book
+from nordcurve.valuation.request import ValueRequest
+
+# A sum may be given in whole cents, and a million additions round as well.
+_HALF_A_CENT, _ROUNDING = 0.005, 1e-13
+
+
+def check_totals(file: CashFlowFile, request: ValueRequest) -> None:
+    amounts = file.records["amount"].to_numpy()
+    remedy = "Look for rows that are lost or doubled, or correct the control total."
+    if request.expected_rows not in (None, amounts.size):
+        cause = f"it has {amounts.size:,} amounts, and {request.expected_rows:,} are expected"
+        raise InputError(file.name, cause, remedy)
+    if (expected := request.expected_sum) is None:
+        return
+    if not abs(amounts.sum() - expected) <= _HALF_A_CENT + _ROUNDING * np.abs(amounts).sum():
+        cause = f"its amounts sum to {amounts.sum():,.2f}, and {expected:,.2f} is expected"
+        raise InputError(file.name, cause, remedy)
+
+
+def book_on(
+    file: CashFlowFile, day: date, currency: str, request: ValueRequest, drop_paid: bool
+) -> Book:
+    """With `drop_paid`, dates and calendar years before the day are left out, with a notice."""
+    records = file.records
+    if not drop_paid:
+        return Book.of(file, day, currency, request.paid_at)
+    paid = records["date"].to_numpy() < np.datetime64(day)
+    for years in (records[column].to_numpy() for column in ("year", "time_years")):
+        if (past := (years > 10 * MATURITIES_YEARS[-1]) & (years < day.year)).any():
+            paid |= past & (years == years.round())
+    if paid.all():
+        cause = f"all its cash flows are due before {day}"
+        raise InputError(file.name, cause, "Give those that remain, or value on an earlier day.")
+    unpaid = replace(file, records=records[~paid].reset_index(drop=True)) if paid.any() else file
+    book = Book.of(unpaid, day, currency, request.paid_at)
+    if paid.any():
+        book.remarks.notices.append(
+            f"{file.name}: {paid.sum():,} amounts, with the sum"
+            f" {records['amount'][paid].sum():,.2f}, are due before {day}, and are taken as paid."
+        )
+    return book

@@ -1,0 +1,86 @@
+"""A valuation: its statements, and all that a reader must be told beside them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
+
+from nordcurve.published.curve import StoredCurve
+from nordcurve.reading import Remarks
+from nordcurve.valuation.cash_flows import ControlTotal
+from nordcurve.valuation.request import ValueRequest
+from nordcurve.valuation.statement import MEASURES, Statement
+
+# The curve's name in a statement that adds currencies.
+TOTAL = "all_currencies"
+ROW_HEADINGS = ("reference_date", "curve", "measure", "name", "side", "value")
+# Scripts may count on the rows of these measures coming first.
+_FIRST = MEASURES.index("step")
+
+
+class CurveMark(NamedTuple):
+    reference_date: date
+    curve: str
+    label: str
+    text: str
+
+
+class InputFile(NamedTuple):
+    reference_date: date
+    file: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Edition:
+    """The whole book under one set of rules. `total` is there if exchange rates are given."""
+
+    currencies: list[Statement]
+    total: Statement | None
+    portfolios: list[Statement]
+
+    @property
+    def wholes(self) -> list[Statement]:
+        return [*self.currencies, *filter(None, [self.total])]
+
+
+@dataclass(frozen=True)
+class Valuation:
+    day: date
+    request: ValueRequest
+    current: Edition
+    # Under the 2027 rules, for the currencies that have a parallel run.
+    parallel: Edition
+    # Each statement's twin there, by name.
+    twins: Mapping[str, Statement]
+    rates: Mapping[str, float]
+    control_totals: list[ControlTotal]
+    curves: list[StoredCurve]
+    marks: list[CurveMark]
+    files: list[InputFile]
+    remarks: Remarks
+    last_run_id: str
+
+    @property
+    def since(self) -> date | None:
+        return self.request.since
+
+    def rows(self, by_portfolio: bool) -> tuple[list[str], Iterator[list[Any]]]:
+        """Headings and rows. A mark is a row with the value 1, so that no reader can miss it."""
+        wholes = [*self.current.wholes, *self.parallel.wholes]
+        chosen = [
+            (each, part) for part in (MEASURES[:_FIRST], MEASURES[_FIRST:]) for each in wholes
+        ]
+        if by_portfolio:
+            chosen += [(s, MEASURES) for e in (self.current, self.parallel) for s in e.portfolios]
+
+        def rows() -> Iterator[list[Any]]:
+            for statement, measures in chosen:
+                for measure, name, side, value in statement.figures(measures):
+                    shown = "change" if measure == "step" else measure
+                    yield [self.day, statement.name, shown, name, side, value, statement.portfolio]
+            for day, curve, label in dict.fromkeys(mark[:3] for mark in self.marks):
+                yield [day, curve, "mark", label, "", 1.0, ""]
+
+        headings = [*ROW_HEADINGS, *["portfolio"] * by_portfolio]
+        return headings, (row[: len(headings)] for row in rows())

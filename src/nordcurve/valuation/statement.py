@@ -1,0 +1,127 @@
+"""A statement: every figure of one currency, or one portfolio in it, on one curve."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import nan
+
+from nordcurve.maths.curve import BP
+from nordcurve.rules.markets import market_of
+from nordcurve.valuation.cash_flows import LIABILITY, SIDES
+
+NET = "net"
+# By name and side; and those by measure.
+Lines = dict[str, dict[str, float]]
+Measures = dict[str, Lines]
+
+# In the order shown. `step` is the attribution, whose rows have the measure `change`.
+MEASURES = (
+    *("value", "key_rate_dv01", "change", "traffic_light_loss"),
+    *("step", "quote_dv01", "hedge_notional", "hedge_rate_pct", "effect", "estimate", "capital"),
+)
+DIRECTIONS = {"up": "solvency_up", "down": "solvency_down"}
+# The colour, its rate scenarios, and each form of the country spread that goes with them.
+_TRAFFIC_LIGHTS = (("red", "country_spread"), ("red", "red_spread"), ("yellow", "yellow_spread"))
+_NOT_ADDED = ("traffic_light_loss", "hedge_rate_pct", "capital")
+
+
+@dataclass(frozen=True)
+class Statement:
+    """Amounts are in `currency`. `portfolio` is empty for all of them together."""
+
+    currency: str
+    curve: str
+    measures: Measures
+    portfolio: str = ""
+    # The curve that each side is discounted on.
+    curves: Mapping[str, str] = field(default_factory=dict)
+    # Whether its capital takes a pegged currency together with its peg.
+    is_joint: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.currency}.{self.curve}"
+
+    @property
+    def sides(self) -> list[str]:
+        """With the net, which is last."""
+        return list(self.measures["value"]["present_value"])
+
+    def lines(self, measure: str) -> Lines:
+        return self.measures.get(measure, {})
+
+    def net(self, measure: str) -> dict[str, float]:
+        return {name: line[NET] for name, line in self.lines(measure).items() if NET in line}
+
+    def figures(self, measures: Sequence[str] = MEASURES) -> Iterator[tuple[str, str, str, float]]:
+        for measure in measures:
+            for name, line in self.lines(measure).items():
+                for side, value in line.items():
+                    yield measure, name, side, value
+
+
+def with_net(line: Mapping[str, float]) -> dict[str, float]:
+    """Assets less liabilities."""
+    return {
+        **line,
+        NET: sum(-value if side == LIABILITY else value for side, value in line.items()),
+    }
+
+
+def with_durations(values: Lines) -> Lines:
+    """Modified durations."""
+    worth, dv01 = values["present_value"], values["dv01"]
+    durations = {s: dv01[s] / BP / worth[s] if worth[s] else nan for s in worth if s != NET}
+    return {"present_value": worth, "duration_years": durations, "dv01": dv01}
+
+
+def traffic_light_losses(changes: Lines) -> Lines:
+    """The worse rate direction plus the country spread; a gain counts as 0. Inferred."""
+    loss = {name: max(0.0, -line[NET]) for name, line in changes.items()}
+    return {
+        f"{colour} with {spread}": {
+            NET: max(loss[f"{colour}_up"], loss[f"{colour}_down"]) + loss[spread]
+        }
+        for colour, spread in _TRAFFIC_LIGHTS
+        if {f"{colour}_up", f"{colour}_down", spread} <= loss.keys()
+    }
+
+
+def capital(changes: Mapping[str, Mapping[str, float]], jointly: bool = False) -> Lines:
+    """From each currency's net change by scenario. Regulation (EU) 2015/35, Articles 165 to 167.
+
+    A gain counts as 0; `jointly` first nets a currency with the one it is pegged to. Inferred.
+    """
+    if not all(name in each for each in changes.values() for name in DIRECTIONS.values()):
+        return {}
+    sums = {}
+    for direction, scenario in DIRECTIONS.items():
+        losses: dict[str, float] = {}
+        for currency, each in changes.items():
+            group = (jointly and market_of(currency).peg) or currency
+            losses[group] = losses.get(group, 0.0) - each[scenario]
+        sums[direction] = sum(max(0.0, loss) for loss in losses.values())
+    return {
+        name: {NET: loss} for name, loss in (sums | {"interest_rate": max(sums.values())}).items()
+    }
+
+
+def added(parts: Sequence[Statement], rates: Mapping[str, float], jointly: bool) -> Measures:
+    """Several currencies as one. What some currency lacks is left out, save its instruments."""
+    total: Measures = {}
+    for measure in MEASURES:
+        if measure in _NOT_ADDED or not all(part.lines(measure) for part in parts):
+            continue
+        total[measure] = {}
+        for name in dict.fromkeys(name for part in parts for name in part.lines(measure)):
+            lines = [(rates[p.currency], p.lines(measure).get(name, {})) for p in parts]
+            if measure != "change" or all(line for _, line in lines):
+                total[measure][name] = {
+                    side: sum(rate * line.get(side, 0.0) for rate, line in lines)
+                    for side in (*SIDES, NET)
+                    if any(side in line for _, line in lines)
+                }
+    changes = {
+        part.currency: {name: rates[part.currency] * x for name, x in part.net("change").items()}
+        for part in parts
+    }
+    return total | {"value": with_durations(total["value"]), "capital": capital(changes, jointly)}

@@ -1,0 +1,216 @@
+"""Valuing a file on the published curves: which curves, and all that is worked out on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+from nordcurve.errors import InputError
+from nordcurve.parameters.book import ParameterBook
+from nordcurve.published.curve import StoredCurve
+from nordcurve.published.lookup import find_curve, load_curve
+from nordcurve.reading import ReadOptions, Remarks, Source
+from nordcurve.rules.markets import curve_kinds, market_of
+from nordcurve.settings import Settings
+from nordcurve.store.reader import Store
+from nordcurve.valuation.attribution import attribution
+from nordcurve.valuation.cash_flow_file import CashFlowFile
+from nordcurve.valuation.cash_flows import LIABILITY, Book, read_cash_flows
+from nordcurve.valuation.currency_book import CurrencyBook, zero_curve_figures
+from nordcurve.valuation.discounting import Discounting
+from nordcurve.valuation.effects import effects
+from nordcurve.valuation.hedge import hedge
+from nordcurve.valuation.inputs import book_on, check_totals
+from nordcurve.valuation.request import ValueRequest
+from nordcurve.valuation.result import TOTAL, CurveMark, Edition, InputFile, Valuation
+from nordcurve.valuation.rules_2027 import estimates
+from nordcurve.valuation.statement import DIRECTIONS, Statement, added
+
+
+@dataclass(frozen=True, eq=False)
+class ReadFile:
+    content: CashFlowFile
+    sha256: str
+
+    @classmethod
+    def of(cls, source: Source, options: ReadOptions) -> "ReadFile":
+        return cls(read_cash_flows(source, options), source.sha256)
+
+
+def value_file(
+    store: Store,
+    settings: Settings,
+    request: ValueRequest,
+    file: ReadFile,
+    earlier_file: ReadFile | None = None,
+) -> Valuation:
+    """Without an `earlier_file`, the one file serves both days of `request.since`."""
+    check_totals(file.content, request)
+    main, since = request.currency_for(file.content), request.since
+    if earlier_file and not since:
+        raise InputError("--since-file", "its day is not given", "Add --since DATE.")
+    stated = file.content.currencies
+    has_main = not stated or main in stated or (file.content.records["currency"] == "").any()
+    if not has_main and request.named_currency() and not request.fx:
+        cause = f"its cash flows are in {', '.join(stated)}, and none in {main}"
+        remedy = f"Leave {main} out of the command, or give --fx to add them up in {main}."
+        raise InputError(file.content.name, cause, remedy)
+    valuer = _Valuer(store, settings, request, main)
+    day = valuer.chosen(request.day, main if has_main else stated[0]).day
+    files, earlier = [InputFile(day, file.content.name, file.sha256)], None
+    if since:
+        if since >= day:
+            cause = f"{since} is not before the valuation date, {day}"
+            raise InputError("--since", cause, "Give an earlier day, or a later --date.")
+        old = earlier_file or file
+        earlier = book_on(old.content, since, main, request, request.drop_paid)
+        files.append(InputFile(since, old.content.name, old.sha256))
+    serves_both = bool(since) and files[0].sha256 == files[-1].sha256
+    book = book_on(file.content, day, main, request, request.drop_paid or serves_both)
+    if serves_both and file.content.records["date"].isna().any():
+        book.remarks.notices.append(
+            f"{file.content.name} serves both days. Years ahead count from each, so the step"
+            " `cash_flows` has the effect of their being put off."
+        )
+    return valuer.value(day, book, earlier, files)
+
+
+@dataclass
+class _Valuer:
+    store: Store
+    settings: Settings
+    request: ValueRequest
+    main: str
+    remarks: Remarks = field(default_factory=Remarks)
+    _loaded: dict[tuple[date, str, str], StoredCurve | None] = field(default_factory=dict)
+    _used: dict[tuple[date, str], StoredCurve] = field(default_factory=dict)
+
+    def value(
+        self, day: date, book: Book, earlier: Book | None, files: list[InputFile]
+    ) -> Valuation:
+        books = [each for each in (book, earlier) if each]
+        for each in books:
+            self.remarks.notices += each.remarks.notices
+            self.remarks.warnings += each.remarks.warnings
+        currencies = sorted(
+            {code for each in books for code in each.currencies}, key=lambda c: (c != self.main, c)
+        )
+        rates = self.request.rates_for(currencies, self.main)
+        by_portfolio = any(name for each in books for name in each.portfolios)
+        current, parallel, twins = [], [], {}
+        for currency in currencies:
+            flows = CurrencyBook(currency, book, earlier, (day - (self.request.since or day)).days)
+            chosen = self.chosen(day, currency)
+            name = chosen.spec.kind.parallel
+            twin = self._load(day, currency, name) if name else None
+            current.append(self._statements(flows, chosen, by_portfolio, estimate=not twin))
+            if twin:
+                parallel.append(self._statements(flows, twin, by_portfolio, estimate=False))
+                twins[chosen.name] = parallel[-1][0]
+        now = self._edition(current, rates, TOTAL)
+        new = self._edition(parallel, rates if len(twins) == len(current) else {}, f"{TOTAL}_2027")
+        if now.total and new.total:
+            twins[now.total.name] = new.total
+        self._tell_of_totals(now, new)
+        curves = list(self._used.values())
+        return Valuation(
+            *(day, self.request, now, new, twins, rates, book.control_totals(), curves),
+            self._marks(curves),
+            files,
+            Remarks(
+                [*dict.fromkeys(self.remarks.notices)], [*dict.fromkeys(self.remarks.warnings)]
+            ),
+            self.store.rows("SELECT max(run_id) FROM runs")[0][0],
+        )
+
+    def chosen(self, day: date | None, currency: str) -> StoredCurve:
+        name = self.request.curve_in(currency)
+        curve = self._load(day, currency, name) if day else None
+        curve = curve or find_curve(self.store, day, currency, name)
+        self._loaded[curve.day, currency, name] = curve
+        return curve
+
+    def _load(self, day: date, currency: str, name: str) -> StoredCurve | None:
+        if (day, currency, name) not in self._loaded:
+            self._loaded[day, currency, name] = load_curve(self.store, day, currency, name)
+        return self._loaded[day, currency, name]
+
+    def _marks(self, curves: Sequence[StoredCurve]) -> list[CurveMark]:
+        return [
+            CurveMark(curve.day, curve.name, "provisional", f"Provisional: {why}.")
+            for curve in curves
+            for why in curve.spec.marks
+        ]
+
+    def _discounting(self, flows: CurrencyBook, chosen: StoredCurve) -> Discounting:
+        curves = Discounting.of(
+            chosen, flows.sides, lambda name: self._load(chosen.day, flows.currency, name)
+        )
+        self.remarks.warnings += curves.warnings
+        for side, own in curves.by_side.items():
+            self._used |= {(c.day, c.name): c for c in (chosen, own, curves.driver(side))}
+        return curves
+
+    def _statements(
+        self, flows: CurrencyBook, chosen: StoredCurve, by_portfolio: bool, estimate: bool
+    ) -> list[Statement]:
+        curves = self._discounting(flows, chosen)
+        positions = flows.positions(curves)
+        for side in flows.sides:
+            self.remarks.warnings += curves.held_flat(side, flows.flows(side))
+        if sum(each.amounts.sum() for each in flows.flows(LIABILITY)) < 0:
+            self.remarks.notices.append(
+                f"The liabilities in {flows.currency} sum to less than 0. What you pay out should"
+                " be positive."
+            )
+        hedged = hedge(positions, self.request.hold_alpha)
+        self.remarks.warnings += hedged.warnings
+        figures = zero_curve_figures(positions)
+        figures |= {"quote_dv01": hedged.dv01s, "effect": effects(positions)}
+        if estimate:
+            figures["estimate"] = estimates(positions, self._parameters, self.settings)
+        if since := self.request.since:
+            before = self._discounting(flows, self._earlier(since, chosen))
+            figures["step"] = attribution(positions, flows.rolled, before)
+        return flows.statements(curves, figures, hedged.swaps, by_portfolio)
+
+    def _earlier(self, since: date, curve: StoredCurve) -> StoredCurve:
+        """Before a parallel run began, its curves are compared with those of the old rules."""
+        spec = curve.spec
+        names = [spec.curve, *(k.name for k in curve_kinds().values() if k.parallel == spec.curve)]
+        found = (self._load(since, spec.currency, name) for name in names)
+        return next(filter(None, found), None) or self.chosen(since, spec.currency)
+
+    @cached_property
+    def _parameters(self) -> ParameterBook:
+        return ParameterBook.of(self.store, self.settings)
+
+    def _edition(self, found: list[list[Statement]], rates: dict[str, float], name: str) -> Edition:
+        wholes, total = [statements[0] for statements in found], None
+        if rates and list(rates) != [self.main]:
+            jointly = self.request.join_pegged and all(map(self._may_join, wholes))
+            total = Statement(self.main, name, added(wholes, rates, jointly), is_joint=jointly)
+        return Edition(wholes, total, [each for statements in found for each in statements[1:]])
+
+    def _may_join(self, statement: Statement) -> bool:
+        curve = next(each for each in self._used.values() if each.name == statement.name)
+        return curve.definitions.get(DIRECTIONS["up"], {}).get("form") == "solvency_2027"
+
+    def _tell_of_totals(self, now: Edition, new: Edition) -> None:
+        tell, currencies = self.remarks.notices.append, [s.currency for s in now.currencies]
+        if len(currencies) > 1 and not now.total:
+            other = next(code for code in currencies if code != self.main)
+            tell(
+                f"{', '.join(currencies)} are valued apart. For totals and capital over currencies,"
+                f" give each one's price in {self.main}, as --fx {other}=RATE."
+            )
+        if now.total and not now.total.lines("capital"):
+            lacking = ", ".join(s.name for s in now.currencies if not s.lines("capital"))
+            tell(f"There is no capital over currencies: {lacking} has no Solvency II shocks.")
+        is_joined = any(edition.total and edition.total.is_joint for edition in (now, new))
+        has_pair = any(market_of(code).peg in currencies for code in currencies)
+        if self.request.join_pegged and not (is_joined and has_pair):
+            tell(
+                "--join-pegged changes nothing here. It needs the 2027 rules, --fx, and cash flows"
+                " in both a pegged currency and its peg."
+            )

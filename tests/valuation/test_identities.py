@@ -1,0 +1,193 @@
+"""What must hold on any curve of each method, for any book."""
+
+from datetime import timedelta
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from nordcurve.curves.build import build
+from nordcurve.curves.method import Batch
+from nordcurve.curves.spec import Spec
+from nordcurve.maths.curve import BP
+from nordcurve.published.curve import StoredCurve
+from nordcurve.valuation.attribution import attribution
+from nordcurve.valuation.cash_flows import Book, CashFlows, Group
+from nordcurve.valuation.currency_book import CurrencyBook, zero_curve_figures
+from nordcurve.valuation.discounting import Discounting, Position
+from nordcurve.valuation.effects import effects
+from nordcurve.valuation.hedge import hedge
+from nordcurve.valuation.payments import MOST_EXACT_FLOWS, Payments
+from tests.valuation.books import AMOUNTS, JANUARY, YEARS, liability
+
+METHODS = pytest.mark.parametrize("method", ["smith_wilson", "solvency_2027", "swedish"])
+FEW = settings(max_examples=12)
+TENORS = [*range(1, 11), 12, 15, 20]
+PRINCIPAL = 1e6
+# A bump of 0.01 bp divides the rounding of a value by 1e-6.
+HEDGE_ERROR = 1e-8
+# Alpha bends the value a little, even within 0.01 bp.
+ADDING_BUMPS = 2e-5
+ROUNDING = 1e-12
+# A curve differs from a cubic within a month by this share at most.
+GRID_ERROR = 1e-10
+
+
+class Unstored(StoredCurve):
+    @classmethod
+    def of(cls, spec):
+        (built,) = build([spec])
+        curve = cls({}, {"base": built.rates}, {})
+        vars(curve).update(spec=spec, built=built)
+        return curve
+
+
+@st.composite
+def specs(draw, method, curve="with_va", frequencies=(1,)):
+    level, slope = draw(st.floats(0.6, 4)), draw(st.floats(-0.2, 1.5))
+    quotes = {f"EUR.SWAP.{t}Y": level + slope * (1 - np.exp(-t / 7)) for t in TENORS}
+    ufr, deduction = draw(st.sampled_from([3.3, 3.45])), draw(st.sampled_from([10, 13]))
+    if method == "swedish":
+        terms = {"fffs_t1_years": 10, "fffs_t2_years": 20, "floor_at_zero": False}
+        terms |= {"fffs2019_deduction_bp": deduction, "ufr_pct": ufr}
+        return Spec(JANUARY, "EUR", "fffs2019", method, quotes, terms)
+    terms = {"cra_bp": deduction, "currency_adjustment_bp": 0, "ufr_pct": ufr}
+    terms["coupon_frequency"] = draw(st.sampled_from(frequencies))
+    if curve == "with_va":
+        terms["va_bp"] = draw(st.sampled_from([0, 17, -3]))
+    if method == "smith_wilson":
+        terms["convergence_point_years"] = 60
+    else:
+        terms |= {"first_smoothing_point_years": 20, "alpha_pct": 11, "llfr_weights": {20: 1}}
+    return Spec(JANUARY, "EUR", curve, method, quotes, terms)
+
+
+@st.composite
+def books(draw):
+    random = np.random.default_rng(draw(st.integers(0, 99)))
+    years = {name: random.uniform(0, 1, 30) ** 3 * 90 for name in "ABC"}
+    flows = {name: CashFlows(t, random.uniform(1, PRINCIPAL, t.size)) for name, t in years.items()}
+    return Book({Group(name, "EUR", "liability"): each for name, each in flows.items()}, None)
+
+
+def one_book(years, amounts):
+    return Book({Group("", "EUR", "liability"): CashFlows(years, amounts)}, None)
+
+
+def curves_of(spec):
+    curve = Unstored.of(spec)
+    return Discounting(curve, curve, {"liability": curve}, [])
+
+
+def statements(spec, book, earlier_spec=None, earlier_book=None, days=0):
+    flows, curves = CurrencyBook("EUR", book, earlier_book, days), curves_of(spec)
+    positions = flows.positions(curves)
+    hedged = hedge(positions, hold_alpha=False)
+    assert not hedged.warnings
+    figures = zero_curve_figures(positions)
+    figures |= {"quote_dv01": hedged.dv01s, "effect": effects(positions)}
+    if earlier_spec:
+        figures["step"] = attribution(positions, flows.rolled, curves_of(earlier_spec))
+    return flows.statements(curves, figures, hedged.swaps, by_portfolio=True)
+
+
+def worth(spec, book):
+    curve = build([spec])[0].curve
+    return sum(f.amounts @ curve.discount_factors(f.years) for f in book.groups.values())
+
+
+@METHODS
+@FEW
+@given(st.data())
+def test_a_par_bond_is_hedged_by_its_own_swap(method, data):
+    frequencies = (0, 1, 2) if method == "smith_wilson" else (0, 1)
+    spec = data.draw(specs(method, "basic", frequencies))
+    tenor = data.draw(st.sampled_from(TENORS[:10] if method == "swedish" else TENORS))
+    frequency = spec.number("coupon_frequency", 1)
+    rate = spec.ladder[tenor] / 100 - build([spec])[0].evidence("deduction_bp") * BP
+    years, amounts = np.array([float(tenor)]), np.array([(1 + rate) ** tenor])
+    if frequency:
+        years = np.arange(1, tenor * frequency + 1) / frequency
+        amounts = rate / frequency + (years == tenor)
+    found = statements(spec, one_book(years, PRINCIPAL * amounts))[0]
+    expected = {name: PRINCIPAL * (name == f"EUR.SWAP.{tenor}Y") for name in spec.quotes}
+    assert found.net("hedge_notional") == pytest.approx(expected, abs=HEDGE_ERROR * PRINCIPAL)
+    assert found.net("hedge_rate_pct")[f"EUR.SWAP.{tenor}Y"] == pytest.approx(100 * rate)
+
+
+@METHODS
+@FEW
+@given(st.data())
+def test_the_dv01s_sum_to_that_of_all_quotes_together(method, data):
+    spec, book = data.draw(specs(method)), one_book(YEARS, AMOUNTS)
+    (built,) = build([spec])
+    moved = [spec.with_ladder({t: q + h for t, q in spec.ladder.items()}) for h in (-1e-4, 1e-4)]
+    curves = built.method.fit_beside(Batch(moved), built.alone, False)
+    lower, higher = curves.discount_factors(YEARS) @ AMOUNTS
+    found = sum(liability(statements(spec, book)[0], "quote_dv01").values())
+    assert found == pytest.approx((lower - higher) / 0.02, rel=ADDING_BUMPS)
+
+
+@METHODS
+@FEW
+@given(st.data(), books(), books(), st.integers(1, 400))
+def test_steps_sum_to_the_change_and_portfolios_to_the_whole(method, data, old, new, days):
+    later = "solvency_2027" if method != "swedish" and days % 2 else method
+    start, end = data.draw(specs(method)), data.draw(specs(later))
+    end = end.with_ladder({t: q for t, q in end.ladder.items() if t != 2 + days % 9})
+    whole, *portfolios = statements(end, new, start, old, days)
+    *steps, total = liability(whole, "step").values()
+    change, size = worth(end, new) - worth(start, old), worth(end, new)
+    assert [sum(steps), total] == pytest.approx([change] * 2, abs=ROUNDING * size)
+    for measure, name, side, figure in whole.figures():
+        if name != "duration_years" and measure != "hedge_rate_pct":
+            parts = sum(each.lines(measure)[name][side] for each in portfolios)
+            assert parts == pytest.approx(figure, abs=ROUNDING * size), (measure, name)
+
+
+@METHODS
+@FEW
+@given(st.data(), st.integers(1, 400))
+def test_an_unchanged_input_gives_exactly_nothing(method, data, days):
+    spec = data.draw(specs(method))
+    deduction = "fffs2019_deduction_bp" if method == "swedish" else "cra_bp"
+    changes = {
+        "quotes": spec.with_ladder({**spec.ladder, 10: spec.ladder[10] + 0.02}),
+        "cra": spec.with_parameters(**{deduction: 20}),
+        "ufr": spec.with_parameters(ufr_pct=4),
+    } | ({} if method == "swedish" else {"va": spec.with_parameters(va_bp=40)})
+    cause = data.draw(st.sampled_from(sorted(changes)))
+    due = [JANUARY + timedelta(n) for n in (0, days, 4_000, 15_000)]
+    ahead = np.array([(day - JANUARY).days for day in due])
+    old, new = (one_book(d / 365, np.ones(d.size)) for d in (ahead, ahead[1:] - days))
+    steps = liability(statements(changes[cause], new, spec, old, days)[0], "step")
+    assert {name for name, size in steps.items() if size} == {"time", "paid", cause, "total"}
+    assert steps["paid"] == -1
+
+
+def test_a_floored_swedish_quote_has_no_dv01():
+    quotes = {f"SEK.SWAP.{t}Y": 0.1 * t for t in TENORS}
+    terms = {"fffs_t1_years": 10, "fffs_t2_years": 20, "floor_at_zero": True}
+    terms |= {"fffs2013_pension_deduction_bp": 35, "fffs2013_ufr_pct": 4.2}
+    spec = Spec(JANUARY, "EUR", "fffs2013_pension", "swedish", quotes, terms)
+    found = statements(spec, one_book(YEARS, AMOUNTS))[0]
+    assert [bool(dv01) for dv01 in found.net("quote_dv01").values()] == [t > 3 for t in TENORS]
+    assert found.net("hedge_rate_pct")["SEK.SWAP.2Y"] == pytest.approx(0, abs=ROUNDING)
+
+
+@METHODS
+@settings(max_examples=3)
+@given(st.data())
+def test_many_flows_keep_their_value_on_the_grid(method, data):
+    curves, random = curves_of(data.draw(specs(method))), np.random.default_rng(1)
+    times = [*random.uniform(0, 1, 40) ** 2 * 150, 0, 150, 20]
+    # Each portfolio has one time, so that no errors cancel.
+    many = [
+        CashFlows(np.full(MOST_EXACT_FLOWS // 20, t), np.ones(MOST_EXACT_FLOWS // 20))
+        for t in times
+    ]
+    payments = Payments.of(many)
+    assert payments.amounts.size <= 4 * len(times)
+    exact = MOST_EXACT_FLOWS // 20 * curves.chosen.base().discount_factors(times)
+    assert Position("liability", payments, curves).value == pytest.approx(exact, rel=GRID_ERROR)
