@@ -105,11 +105,11 @@ def test_attribution(parallel_days):
     expected = {"time": 64_707, "paid": -100_000, "cash_flows": 35_292, "quotes": 199_234}
     expected |= {"cra": 0, "tenor_set": 7_340, "ufr": 0, "va": 30_196, "method": 0}
     expected |= {"government_spread": 0, "total": 236_769}
-    steps = liability(found.current.currencies[0], "step")
+    steps = liability(found.current.currencies[0], "attribution")
     assert (list(steps), steps) == (list(expected), to_the_unit(expected))
     assert all(steps[name] == 0 for name, size in expected.items() if not size)
     new = expected | {"method": -28_202, "total": 236_769 - 28_202}
-    assert liability(found.parallel.currencies[0], "step") == to_the_unit(new)
+    assert liability(found.parallel.currencies[0], "attribution") == to_the_unit(new)
     assert found.control_totals[0][3:5] == (960, pytest.approx(42_290_821.27, abs=0.01))
 
 

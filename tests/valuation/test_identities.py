@@ -88,7 +88,7 @@ def statements(spec, book, earlier_spec=None, earlier_book=None, days=0):
     figures = zero_curve_figures(positions)
     figures |= {"quote_dv01": hedged.dv01s, "effect": effects(positions)}
     if earlier_spec:
-        figures["step"] = attribution(positions, flows.rolled, curves_of(earlier_spec))
+        figures["attribution"] = attribution(positions, flows.rolled, curves_of(earlier_spec))
     return flows.statements(curves, figures, hedged.swaps, by_portfolio=True)
 
 
@@ -137,7 +137,7 @@ def test_steps_sum_to_the_change_and_portfolios_to_the_whole(method, data, old, 
     start, end = data.draw(specs(method)), data.draw(specs(later))
     end = end.with_ladder({t: q for t, q in end.ladder.items() if t != 2 + days % 9})
     whole, *portfolios = statements(end, new, start, old, days)
-    *steps, total = liability(whole, "step").values()
+    *steps, total = liability(whole, "attribution").values()
     change, size = worth(end, new) - worth(start, old), worth(end, new)
     assert [sum(steps), total] == pytest.approx([change] * 2, abs=ROUNDING * size)
     for measure, name, side, figure in whole.figures():
@@ -161,7 +161,7 @@ def test_an_unchanged_input_gives_exactly_nothing(method, data, days):
     due = [JANUARY + timedelta(n) for n in (0, days, 4_000, 15_000)]
     ahead = np.array([(day - JANUARY).days for day in due])
     old, new = (one_book(d / 365, np.ones(d.size)) for d in (ahead, ahead[1:] - days))
-    steps = liability(statements(changes[cause], new, spec, old, days)[0], "step")
+    steps = liability(statements(changes[cause], new, spec, old, days)[0], "attribution")
     assert {name for name, size in steps.items() if size} == {"time", "paid", cause, "total"}
     assert steps["paid"] == -1
 

@@ -1,7 +1,7 @@
 """Commands that write files for others to read: the report, and exports."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -54,6 +54,9 @@ def export(
     currency: o.CurrencyOption = None,
     curve: o.CurveOption = None,
     area: o.AreaOption = None,
+    step: Annotated[
+        Literal["year", "month"], typer.Option("--step", help="From one maturity to the next.")
+    ] = "year",
     nordic: Annotated[
         bool, typer.Option("--nordic", help="Semicolons and decimal commas in a CSV file.")
     ] = False,
@@ -83,6 +86,8 @@ def export(
     o.check_range(first, last)
     if factors and (public or currency or curve):
         raise typer.BadParameter("--factors goes without --public, --currency and --curve.")
+    if step != "year" and (public or factors):
+        raise typer.BadParameter("--step month goes without --public and --factors.")
     if public:
         asked = (currency or PUBLIC_CURRENCY).upper(), curve or PUBLIC_CURVE
         if asked != (PUBLIC_CURRENCY, PUBLIC_CURVE):
@@ -106,7 +111,7 @@ def export(
             raise
         chosen = None
     if chosen:
-        written = export_curves(file, chosen, public=public, nordic=nordic)
+        written = export_curves(file, chosen, public=public, nordic=nordic, monthly=step == "month")
         say(f"Wrote {file}: {chosen}")
     else:
         days = days_between(store, first, last)

@@ -37,10 +37,7 @@ def value(
             " Repeat it for currencies that differ.",
         ),
     ] = None,
-    area: Annotated[
-        str | None,
-        typer.Option("--area", metavar="CODE", help="The country whose VA EIOPA's curve has."),
-    ] = None,
+    area: o.AreaOption = None,
     since: Annotated[
         date | None, o.date_option("--since", "Split the change in value since this day.")
     ] = None,

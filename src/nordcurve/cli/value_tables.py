@@ -3,7 +3,8 @@
 import textwrap
 
 from nordcurve.cli.options import Format
-from nordcurve.cli.output import print_rows, say, tell
+from nordcurve.cli.output import print_rows, say, tell, tell_findings
+from nordcurve.display.marks import mark_lines
 from nordcurve.valuation import tables
 from nordcurve.valuation.result import Valuation
 
@@ -27,8 +28,9 @@ def print_valuation(valuation: Valuation, form: Format, by_portfolio: bool) -> N
 def tell_remarks(valuation: Valuation) -> None:
     for line in valuation.remarks.lines():
         tell(line)
-    for mark in valuation.marks:
-        tell(f"notice: {mark.curve} on {mark.reference_date} is marked: {mark.label}. {mark.text}")
+    for day, curve, label, text in valuation.marks:
+        name = curve if day == valuation.day else f"{curve} of {day}"
+        tell_findings([], mark_lines({name: {label: text}}))
 
 
 def _print_tables(valuation: Valuation, by_portfolio: bool) -> None:

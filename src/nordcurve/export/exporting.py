@@ -4,10 +4,10 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from nordcurve.export import factors, sheets
+from nordcurve.export import factors, maturities, sheets
 from nordcurve.export.csv_file import write_csv
 from nordcurve.export.selection import Selection
-from nordcurve.export.workbook import EXCEL_ROWS, write_workbook
+from nordcurve.export.workbook import EXCEL_ROWS, refuse_if_too_long, write_workbook
 from nordcurve.store.reader import Store
 
 _NOT_FOR_A_WORKBOOK = "--nordic changes CSV files only: a workbook follows Excel's own locale."
@@ -19,11 +19,14 @@ class Written(NamedTuple):
     notices: list[str]
 
 
-def export_curves(path: Path, chosen: Selection, *, public: bool, nordic: bool) -> Written:
+def export_curves(
+    path: Path, chosen: Selection, *, public: bool, nordic: bool, monthly: bool = False
+) -> Written:
     """A CSV file if the name ends so, else a workbook. A public one has the public curve alone."""
     notices = list(chosen.notices)
+    curve_sheet = maturities.monthly_curve_sheet if monthly else sheets.curve_sheet
     if path.suffix.lower() == ".csv":
-        sheet = sheets.published_curve_sheet(chosen) if public else sheets.curve_sheet(chosen)
+        sheet = sheets.published_curve_sheet(chosen) if public else curve_sheet(chosen)
         write_csv(path, sheet, nordic=nordic)
         if sheet.row_count >= EXCEL_ROWS:
             notices.append(f"Excel would show only the first {EXCEL_ROWS:,} rows of this file.")
@@ -37,13 +40,16 @@ def export_curves(path: Path, chosen: Selection, *, public: bool, nordic: bool) 
                 f"{ft.name} has no row for {without:,} day(s), whose VA used no FT factor."
             )
     if not public:
-        book += [sheets.curve_sheet(chosen), *sheets.evidence_sheets(chosen)]
+        points = curve_sheet(chosen)
+        refuse_if_too_long(path, points)
+        side_by_side = maturities.side_by_side(chosen, monthly)
+        book = [*side_by_side, *book, points, *sheets.evidence_sheets(chosen)]
         store, is_whole = chosen.store, not (chosen.currency or chosen.curve)
         if is_whole and (days := factors.days_in_force(store, chosen.first, chosen.last)):
             book += factors.factor_sheets(store, days)
             notices += factors.factor_notices(store, days)
         book.append(sheets.about_sheet(store, [str(chosen), _PRIVATE, *notices], book))
-    write_workbook(path, book)
+    write_workbook(path, book, maturities.LAYOUTS)
     if nordic:
         notices.append(_NOT_FOR_A_WORKBOOK)
     return Written(book, notices)

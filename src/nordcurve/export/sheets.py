@@ -21,6 +21,8 @@ _PUBLIC = f"{IN_RANGE} AND currency = '{PUBLIC_CURRENCY}' AND curve = '{PUBLIC_C
 _ADDED_COLUMNS = {
     "restatement_reason": "Why the curve replaced an earlier revision, if it did",
     "marks": "Why the curve is less than final, such as provisional or outdated",
+    "maturity_months": "The maturity in months",
+    "month_forward_rate": "Annually compounded decimal, for the month that ends at the maturity",
     "is_open": "Neither mended nor accepted",
     "acceptance_reason": "Why an operator accepted the finding, if one did",
 }
@@ -64,13 +66,13 @@ def factor_sheet(chosen: Selection) -> Sheet:
     return Sheet(ft.FACTOR_SHEET, [ft.FACTOR_HEADING, ft.DATE_HEADING], rows, len(rows))
 
 
-def curve_sheet(chosen: Selection) -> Sheet:
+def curve_sheet(chosen: Selection, condition: str = "true") -> Sheet:
     """The view `curves`. Each row carries its curve's marks, so that no filter can lose them."""
     return queried(
         chosen.store,
         "curves",
         "SELECT p.*, c.provisional, c.quotes_date, COLUMNS('^(restatement_reason|marks)$')"
-        f" FROM (FROM curves WHERE {CHOSEN}) p"
+        f" FROM (FROM curves WHERE {CHOSEN} AND {condition}) p"
         f" JOIN {chosen.calibrations} c USING (reference_date, currency, curve)",
         f"reference_date, currency, curve, scenario != '{BASE}', scenario, maturity_years",
         chosen.key,

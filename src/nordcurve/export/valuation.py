@@ -1,6 +1,5 @@
 """A valuation as a workbook: a sheet to read for each statement, and all figures as rows."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from nordcurve.version import code_version
 
 _MONEY = "#,##0.00"
 # A statement's sheet starts with what a CFO asks first.
-_ORDER = ("value", "step", "quote_dv01", "capital", "effect", "estimate", "both_rules")
+_ORDER = ("value", "attribution", "quote_dv01", "capital", "effect", "estimate", "both_rules")
 
 
 def write_valuation_workbook(path: Path, valuation: Valuation) -> None:
@@ -40,11 +39,8 @@ def _statement_sheet(valuation: Valuation, statement: Statement) -> Sheet:
     if twin := valuation.twins.get(statement.name):
         found.append(tables.both_rules(statement, twin))
     found.sort(key=lambda table: (*_ORDER, table.key).index(table.key))
-    doubts = [f"{m.curve} on {m.reference_date}: {m.label}" for m in valuation.marks]
-    doubts += [f"warnings: {len(valuation.remarks.warnings)}"] * bool(valuation.remarks.warnings)
-    rows: list[Iterable[Any]] = [
-        [Heading(f"See the sheet marks. {'; '.join(doubts)}") if doubts else "No curve is marked."]
-    ]
+    doubts = " ".join([*valuation.doubts, "See the sheet `marks`."])
+    rows: list[list[Any]] = [[doubts if valuation.doubts else "No curve is marked."]]
     for table in found:
         rows += [[], [Title(table.title)], list(map(Heading, table.headings))]
         is_rate = [heading.endswith("_pct") for heading in table.headings]
@@ -53,4 +49,4 @@ def _statement_sheet(valuation: Valuation, statement: Statement) -> Sheet:
             rows.append([Percent(x) if rate and x is not None else x for x, rate in cells])
         rows += [[sentence] for sentence in table.note.replace(". ", ".\n").splitlines()]
     title = f"{valuation.files[0].file} on {valuation.day}, in {statement.currency}"
-    return Sheet(statement.name[:31], [Title(title)], [list(row) for row in rows], len(rows))
+    return Sheet(statement.name[:31], [Title(title)], rows, len(rows))

@@ -18,7 +18,8 @@ EXCEL_ROWS = 1_048_576
 _EXCEL_CHARACTERS = 32_767
 _CUT = " ... (cut; the store has the rest)"
 _NARROWEST = 12
-_LAID_OUT_COLUMNS = 8
+_LINE_POINTS = 15
+_LAID_OUT_COLUMNS, _PRINTED_COLUMNS = 8, 16
 _WIDTHS = {
     "curve": 20,
     "scenario": 16,
@@ -59,18 +60,22 @@ class Layout(NamedTuple):
     frozen_columns: int = 0
 
 
+def refuse_if_too_long(path: Path, sheet: Sheet) -> None:
+    if sheet.row_count >= EXCEL_ROWS:
+        raise InputError(
+            str(path),
+            f"the sheet {sheet.name} would have {sheet.row_count + 1:,} rows,"
+            f" and Excel holds {EXCEL_ROWS:,}",
+            "Narrow it with --from, --to, --currency or --curve; or write a .csv file;"
+            " or give --public, which has one row a day.",
+        )
+
+
 def write_workbook(
     path: Path, sheets: Sequence[Sheet], layouts: Mapping[str, Layout] | None = None
 ) -> None:
     for sheet in sheets:
-        if sheet.row_count >= EXCEL_ROWS:
-            raise InputError(
-                str(path),
-                f"the sheet {sheet.name} would have {sheet.row_count + 1:,} rows,"
-                f" and Excel holds {EXCEL_ROWS:,}",
-                "Narrow it with --from, --to, --currency or --curve; or write a .csv file;"
-                " or give --public, which has one row a day.",
-            )
+        refuse_if_too_long(path, sheet)
     with whole_file(path) as draft, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as tmp:
         book = xlsxwriter.Workbook(draft, {"constant_memory": True, "tmpdir": tmp})
         writer = _SheetWriter(book)
@@ -87,7 +92,9 @@ class _SheetWriter:
         self._book = book
         heading = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4", "quote_prefix": True}
         self._heading = book.add_format(heading)
-        self._right_heading = book.add_format(heading | {"align": "right"})
+        self._right_heading = book.add_format(
+            heading | {"align": "right", "text_wrap": True, "valign": "top"}
+        )
         self._day = book.add_format({"num_format": "yyyy-mm-dd"})
         self._moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
         self._percent = book.add_format({"num_format": "0.0000"})
@@ -102,13 +109,15 @@ class _SheetWriter:
         self._float = layout and self._book.add_format({"num_format": layout.number_format})
         if layout:
             page.set_landscape()
-            page.fit_to_pages(1, 0)
+            page.fit_to_pages(math.ceil(len(sheet.headings) / _PRINTED_COLUMNS), 0)
         for column in range(max(len(sheet.headings), _LAID_OUT_COLUMNS if layout else 0)):
             heading = "".join(sheet.headings[column : column + 1])
             width = _WIDTHS.get(heading, max(_NARROWEST, len(heading) + 3))
             if layout:
                 width = max(_WIDTHS.get(heading, 0), layout.width if column else layout.first_width)
             page.set_column(column, column, width)
+        if (lines := max(heading.count("\n") + 1 for heading in sheet.headings)) > 1:
+            page.set_row(0, lines * _LINE_POINTS)
         last = sheet.rows[-1] if layout and isinstance(sheet.rows, list) and sheet.rows else ()
         for column, heading in enumerate(sheet.headings):
             is_number = column < len(last) and isinstance(last[column], int | float)

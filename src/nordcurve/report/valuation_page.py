@@ -9,6 +9,7 @@ from nordcurve.export.valuation import write_valuation_workbook
 from nordcurve.report import valuation_sections as sections
 from nordcurve.report.blocks import Block, Cell, Chapter, Marked, Note, Section, Table, number
 from nordcurve.report.rendering import write_page
+from nordcurve.rules.markets import market_of
 from nordcurve.valuation import tables, wording
 from nordcurve.valuation.result import Valuation
 from nordcurve.valuation.statement import Statement
@@ -30,11 +31,8 @@ def _write_page(path: Path, valuation: Valuation) -> None:
     total, currencies = valuation.current.total, valuation.current.currencies
     shown = [(total, currencies)] if total else [(each, [each]) for each in currencies]
     chapters = [_chapter(valuation, head, parts) for head, parts in shown]
-    doubts = [f"{m.curve} on {m.reference_date}: {m.label}" for m in valuation.marks]
-    if count := len(valuation.remarks.warnings):
-        doubts.append(f"{count} warning{'s' * (count > 1)} about the cash flows and their curves")
     chapters.append(_basis(valuation))
-    write_page(path, "valuation.html", valuation=valuation, chapters=chapters, doubts=doubts)
+    write_page(path, "valuation.html", valuation=valuation, chapters=chapters)
 
 
 def _chapter(valuation: Valuation, head: Statement, parts: Sequence[Statement]) -> Chapter:
@@ -56,7 +54,9 @@ def _chapter(valuation: Valuation, head: Statement, parts: Sequence[Statement]) 
         sections.rules_section(head, twins.get(head.name)),
         Section("Portfolios", portfolios),
     ]
-    title = head.name if head in parts else f"All currencies, in {head.currency}"
+    title = f"All currencies, in {head.currency}"
+    if head in parts:
+        title = f"{market_of(head.currency).name}, {head.curve}"
     filled = [section for section in found if section.blocks]
     return Chapter(head.currency, title, filled, sections.headline(head, since))
 

@@ -25,7 +25,7 @@ from nordcurve.valuation.statement import DIRECTIONS, NET, Statement
 
 # A balance sheet smaller than this is shown with cents.
 _WHOLE_UNITS_FROM = 1e6
-_RULES = "Today's rules", "2027 rules"
+_RULES = "the rules in force", "the 2027 rules"
 
 
 def money(value: float | None, statement: Statement, sign: str = "") -> Number:
@@ -43,7 +43,7 @@ def headline(head: Statement, since: date | None) -> dict[str, str]:
     figures = {"Liabilities": _short(worth[LIABILITY])} if LIABILITY in worth else {}
     if side == NET:
         figures["Net value"] = _short(worth[NET])
-    if steps := head.lines("step"):
+    if steps := head.lines("attribution"):
         figures[f"Change since {since}"] = _short(steps["total"][side], "+")
     if dv01s := head.net("quote_dv01"):
         figures["Net, if quotes fall 1 bp"] = _short(sum(dv01s.values()), "+")
@@ -53,7 +53,7 @@ def headline(head: Statement, since: date | None) -> dict[str, str]:
 
 
 def value_section(head: Statement, parts: Sequence[Statement], since: date | None) -> Section:
-    values, change = head.lines("value"), head.lines("step").get("total")
+    values, change = head.lines("value"), head.lines("attribution").get("total")
     rows = []
     for side in [LIABILITY] if lead_side(head) == LIABILITY else head.sides:
         now = values["present_value"][side]
@@ -70,12 +70,12 @@ def value_section(head: Statement, parts: Sequence[Statement], since: date | Non
 def value_table(
     caption: str, heading: str, statements: Sequence[Statement], sides: Sequence[str]
 ) -> Table:
-    has_change = bool(statements[0].lines("step"))
+    has_change = bool(statements[0].lines("attribution"))
     rows = [
         [
             s.portfolio or s.name,
             *(money(s.lines("value")["present_value"].get(side), s) for side in sides),
-            *([money(s.net("step")["total"], s, "+")] if has_change else []),
+            *([money(s.net("attribution")["total"], s, "+")] if has_change else []),
             money(sum(s.net("quote_dv01").values()) if s.net("quote_dv01") else None, s),
         ]
         for s in statements
@@ -86,7 +86,7 @@ def value_table(
 
 def attribution_section(head: Statement, since: date | None) -> Section:
     side = lead_side(head)
-    sizes = {name: line[side] for name, line in head.lines("step").items()}
+    sizes = {name: line[side] for name, line in head.lines("attribution").items()}
     if not sizes:
         return Section("", [])
     total = sizes.pop("total")
@@ -153,19 +153,22 @@ def capital_section(
 ) -> Section:
     if not head.lines("capital"):
         return Section("", [])
-    editions, twin = {_RULES[0]: (head, parts)}, twins.get(head.name)
+    editions, twin = {_RULES[head.curve.endswith("_2027")]: (head, parts)}, twins.get(head.name)
     if twin and twin.lines("capital"):
         editions[_RULES[1]] = twin, [twins[part.name] for part in parts]
-    rows = []
+    blocks: list[Block] = []
     for rules, (whole, own) in editions.items():
-        for part in own if len(own) > 1 else ():
-            losses = (-rates[part.currency] * part.net("change")[s] for s in DIRECTIONS.values())
-            rows.append([f"{part.currency} alone", *(money(loss, head) for loss in losses), ""])
-        rows.append([rules, *(money(loss, head) for loss in whole.net("capital").values())])
-    caption = f"Loss in net value under the Solvency II shocks, {head.currency}"
+        rows = []
+        for part in own:
+            rate = rates[part.currency] if whole not in own else 1
+            losses = (-rate * part.net("change")[name] for name in DIRECTIONS.values())
+            rows.append([f"Loss on {part.currency}", *(money(x, head) for x in losses), ""])
+        rows.append(["Counted", *(money(loss, head) for loss in whole.net("capital").values())])
+        caption = f"Solvency II shocks under {rules}, {head.currency}"
+        blocks.append(Table(caption, ["", *wording.CAPITAL.values()], rows, has_total=True))
     is_joint = any(whole.is_joint for whole, _ in editions.values())
     note = wording.CAPITAL_NOTE + f" {wording.JOINT_NOTE}" * is_joint
-    return Section("Capital", [Table(caption, ["", *wording.CAPITAL.values()], rows), Note(note)])
+    return Section("Capital", [*blocks, Note(note)])
 
 
 def rules_section(head: Statement, twin: Statement | None) -> Section:

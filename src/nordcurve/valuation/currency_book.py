@@ -1,5 +1,6 @@
 """One currency's cash flows, and their statements on a curve."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
@@ -33,7 +34,7 @@ class CurrencyBook:
         self.currency, self._book, self._earlier, self._days = currency, book, earlier, days
         books = filter(None, (book, earlier))
         self._groups = {g for each in books for g in each.groups if g.currency == currency}
-        self.portfolios = sorted({group.portfolio for group in self._groups})
+        self.portfolios = sorted({group.portfolio for group in self._groups}, key=as_people_sort)
         self.sides = [side for side in SIDES if any(g.side == side for g in self._groups)]
         self._payments = {side: Payments.of(self.flows(side)) for side in self.sides}
 
@@ -68,6 +69,11 @@ class CurrencyBook:
             measures = _measures(figures, swaps, sides, slice(at, at + 1))
             found.append(Statement(self.currency, curve, measures, portfolio or UNNAMED, names))
         return found
+
+
+def as_people_sort(name: str) -> tuple[str, str]:
+    """Scheme 9 comes before Scheme 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
 
 
 def zero_curve_figures(positions: Sequence[Position]) -> Figures:

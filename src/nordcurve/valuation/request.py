@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from math import isfinite
+from typing import get_args
 
 from nordcurve.errors import InputError
 from nordcurve.rules.markets import curve_kinds, kind_of, main_currency
@@ -30,24 +31,27 @@ class ValueRequest:
     # Whether flows dated before the day are left out, and not refused.
     drop_paid: bool = False
 
+    def __post_init__(self) -> None:
+        if self.paid_at not in (None, *get_args(YearTiming)):
+            raise InputError("paid_at", f"{self.paid_at!r} is unknown", "Use start, middle or end.")
+
     def named_currency(self) -> str | None:
         prefixes = (name.rpartition(".")[0] for name in self.curves[:1])
         return (self.currency or next(prefixes, "")).upper() or None
 
-    def currency_for(self, file: CashFlowFile) -> str:
-        """That named; else the file's only one; else the only one that has such a curve."""
+    def currency_for(self, file: CashFlowFile, of_area: str | None = None) -> str:
+        """That named; else the file's only one; else the area's; else that of such a curve."""
         if named := self.named_currency():
             return named
         if file.is_in_one_currency:
             return file.currencies[0]
         kind = kind_of(self.curves[0]) if self.curves else None
-        is_own = kind and kind.currencies and not kind.comes_with
-        return kind.currencies[0] if kind and kind.currencies and is_own else main_currency()
+        return of_area or (kind.currencies[0] if kind and kind.currencies else main_currency())
 
     def curve_in(self, currency: str) -> str:
         """That named for the currency; else the general one, unless only others have it."""
         named = {ccy.upper(): name for ccy, _, name in (c.rpartition(".") for c in self.curves)}
-        usual = next(iter(curve_kinds()))
+        usual = next(name for name, kind in curve_kinds().items() if kind.imported or not self.area)
         name = named.get(currency) or named.get("") or named.get(self.named_currency() or "", usual)
         kind = kind_of(name)
         is_foreign = kind and kind.currencies and not kind.is_offered_in(currency)

@@ -15,7 +15,7 @@ from nordcurve.valuation.statement import MEASURES, Statement
 TOTAL = "all_currencies"
 ROW_HEADINGS = ("reference_date", "curve", "measure", "name", "side", "value")
 # Scripts may count on the rows of these measures coming first.
-_FIRST = MEASURES.index("step")
+_FIRST = MEASURES.index("attribution")
 
 
 class CurveMark(NamedTuple):
@@ -65,6 +65,16 @@ class Valuation:
     def since(self) -> date | None:
         return self.request.since
 
+    @property
+    def doubts(self) -> list[str]:
+        """The marks in a few words, and whether there are warnings."""
+        marked: dict[str, list[str]] = {}
+        for day, curve, label, _ in self.marks:
+            marked.setdefault(label, []).append(curve + f" of {day}" * (day != self.day))
+        found = [f"{label.capitalize()}: {', '.join(names)}." for label, names in marked.items()]
+        count = len(self.remarks.warnings)
+        return found + [f"The valuation has {count} warning{'s' * (count > 1)}."] * bool(count)
+
     def rows(self, by_portfolio: bool) -> tuple[list[str], Iterator[list[Any]]]:
         """Headings and rows. A mark is a row with the value 1, so that no reader can miss it."""
         wholes = [*self.current.wholes, *self.parallel.wholes]
@@ -77,9 +87,9 @@ class Valuation:
         def rows() -> Iterator[list[Any]]:
             for statement, measures in chosen:
                 for measure, name, side, value in statement.figures(measures):
-                    shown = "change" if measure == "step" else measure
+                    shown = "change" if measure == "attribution" else measure
                     yield [self.day, statement.name, shown, name, side, value, statement.portfolio]
-            for day, curve, label in dict.fromkeys(mark[:3] for mark in self.marks):
+            for day, curve, label, _ in self.marks:
                 yield [day, curve, "mark", label, "", 1.0, ""]
 
         headings = [*ROW_HEADINGS, *["portfolio"] * by_portfolio]

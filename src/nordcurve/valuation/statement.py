@@ -13,10 +13,18 @@ NET = "net"
 Lines = dict[str, dict[str, float]]
 Measures = dict[str, Lines]
 
-# In the order shown. `step` is the attribution, whose rows have the measure `change`.
+# In the order shown. The rows of `attribution` have the measure `change`.
 MEASURES = (
     *("value", "key_rate_dv01", "change", "traffic_light_loss"),
-    *("step", "quote_dv01", "hedge_notional", "hedge_rate_pct", "effect", "estimate", "capital"),
+    *(
+        "attribution",
+        "quote_dv01",
+        "hedge_notional",
+        "hedge_rate_pct",
+        "effect",
+        "estimate",
+        "capital",
+    ),
 )
 DIRECTIONS = {"up": "solvency_up", "down": "solvency_down"}
 # The colour, its rate scenarios, and each form of the country spread that goes with them.

@@ -27,7 +27,7 @@ def statement_tables(valuation: Valuation, statement: Statement) -> Iterator[Tab
         "change": "Change in value under each scenario",
         "traffic_light_loss": "Traffic-light loss: the worse rate direction plus the country spread"
         " (an inferred rule).",
-        "step": f"What moved the value since {valuation.since}",
+        "attribution": f"What moved the value since {valuation.since}",
         "quote_dv01": "DV01 by quote: the gain when the quote falls 1 bp and the curve is rebuilt",
         "effect": "Change in value without the VA, then with the last forward held flat; and with"
         " a lower UFR",
@@ -37,7 +37,7 @@ def statement_tables(valuation: Valuation, statement: Statement) -> Iterator[Tab
     notes = {
         "value": "" if statement.curves else wording.rates_note(valuation, statement.currency),
         "traffic_light_loss": "It covers rate and spread risk only; it is no overall light.",
-        "step": wording.ORDER_NOTE,
+        "attribution": wording.ORDER_NOTE,
         "quote_dv01": wording.hedge_note(statement, valuation.request.hold_alpha),
         "effect": wording.FLAT_NOTE,
         "estimate": wording.ESTIMATE_NOTE,
@@ -81,7 +81,7 @@ def portfolios(valuation: Valuation) -> Table:
         [
             *(s.portfolio, s.currency, *map(s.lines("value")["present_value"].get, sides)),
             sum(s.net("quote_dv01").values()) if s.net("quote_dv01") else None,
-            *(s.net("step")["total"] for _ in change),
+            *(s.net("attribution")["total"] for _ in change),
         ]
         for s in statements
     ]

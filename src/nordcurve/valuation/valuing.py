@@ -8,7 +8,9 @@ from functools import cached_property
 from nordcurve.errors import InputError
 from nordcurve.parameters.book import ParameterBook
 from nordcurve.published.curve import StoredCurve
+from nordcurve.published.eiopa import currency_of_area
 from nordcurve.published.lookup import find_curve, load_curve
+from nordcurve.published.marks import caveats, refused_after
 from nordcurve.reading import ReadOptions, Remarks, Source
 from nordcurve.rules.markets import curve_kinds, market_of
 from nordcurve.settings import Settings
@@ -16,7 +18,7 @@ from nordcurve.store.reader import Store
 from nordcurve.valuation.attribution import attribution
 from nordcurve.valuation.cash_flow_file import CashFlowFile
 from nordcurve.valuation.cash_flows import LIABILITY, Book, read_cash_flows
-from nordcurve.valuation.currency_book import CurrencyBook, zero_curve_figures
+from nordcurve.valuation.currency_book import CurrencyBook, as_people_sort, zero_curve_figures
 from nordcurve.valuation.discounting import Discounting
 from nordcurve.valuation.effects import effects
 from nordcurve.valuation.hedge import hedge
@@ -25,6 +27,7 @@ from nordcurve.valuation.request import ValueRequest
 from nordcurve.valuation.result import TOTAL, CurveMark, Edition, InputFile, Valuation
 from nordcurve.valuation.rules_2027 import estimates
 from nordcurve.valuation.statement import DIRECTIONS, Statement, added
+from nordcurve.valuation.wording import STEPS
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,8 @@ def value_file(
 ) -> Valuation:
     """Without an `earlier_file`, the one file serves both days of `request.since`."""
     check_totals(file.content, request)
-    main, since = request.currency_for(file.content), request.since
+    area_currency = request.area and currency_of_area(store, request.area, None, request.day)
+    main, since = request.currency_for(file.content, area_currency), request.since
     if earlier_file and not since:
         raise InputError("--since-file", "its day is not given", "Add --since DATE.")
     stated = file.content.currencies
@@ -55,7 +59,7 @@ def value_file(
         cause = f"its cash flows are in {', '.join(stated)}, and none in {main}"
         remedy = f"Leave {main} out of the command, or give --fx to add them up in {main}."
         raise InputError(file.content.name, cause, remedy)
-    valuer = _Valuer(store, settings, request, main)
+    valuer = _Valuer(store, settings, request, main, {area_currency: request.area})
     day = valuer.chosen(request.day, main if has_main else stated[0]).day
     files, earlier = [InputFile(day, file.content.name, file.sha256)], None
     if since:
@@ -81,6 +85,8 @@ class _Valuer:
     settings: Settings
     request: ValueRequest
     main: str
+    # By currency.
+    areas: dict[str | None, str | None]
     remarks: Remarks = field(default_factory=Remarks)
     _loaded: dict[tuple[date, str, str], StoredCurve | None] = field(default_factory=dict)
     _used: dict[tuple[date, str], StoredCurve] = field(default_factory=dict)
@@ -95,6 +101,9 @@ class _Valuer:
         currencies = sorted(
             {code for each in books for code in each.currencies}, key=lambda c: (c != self.main, c)
         )
+        if self.request.area and not self.areas.keys() & currencies:
+            cause = f"{self.request.area} has {next(iter(self.areas))}, in which nothing is paid"
+            raise InputError("--area", cause, "Name a country of the cash flows' currency.")
         rates = self.request.rates_for(currencies, self.main)
         by_portfolio = any(name for each in books for name in each.portfolios)
         current, parallel, twins = [], [], {}
@@ -113,9 +122,10 @@ class _Valuer:
             twins[now.total.name] = new.total
         self._tell_of_totals(now, new)
         curves = list(self._used.values())
+        totals = sorted(book.control_totals(), key=lambda total: as_people_sort(total.portfolio))
         return Valuation(
-            *(day, self.request, now, new, twins, rates, book.control_totals(), curves),
-            self._marks(curves),
+            *(day, self.request, now, new, twins, rates, totals, curves),
+            self._marks(day, curves),
             files,
             Remarks(
                 [*dict.fromkeys(self.remarks.notices)], [*dict.fromkeys(self.remarks.warnings)]
@@ -125,22 +135,26 @@ class _Valuer:
 
     def chosen(self, day: date | None, currency: str) -> StoredCurve:
         name = self.request.curve_in(currency)
-        curve = self._load(day, currency, name) if day else None
-        curve = curve or find_curve(self.store, day, currency, name)
+        curve = self._loaded.get((day, currency, name)) if day else None
+        curve = curve or find_curve(self.store, day, currency, name, self.areas.get(currency))
         self._loaded[curve.day, currency, name] = curve
         return curve
 
     def _load(self, day: date, currency: str, name: str) -> StoredCurve | None:
         if (day, currency, name) not in self._loaded:
-            self._loaded[day, currency, name] = load_curve(self.store, day, currency, name)
+            self._loaded[day, currency, name] = load_curve(
+                self.store, day, currency, name, self.areas.get(currency)
+            )
         return self._loaded[day, currency, name]
 
-    def _marks(self, curves: Sequence[StoredCurve]) -> list[CurveMark]:
-        return [
-            CurveMark(curve.day, curve.name, "provisional", f"Provisional: {why}.")
-            for curve in curves
-            for why in curve.spec.marks
-        ]
+    def _marks(self, day: date, curves: Sequence[StoredCurve]) -> list[CurveMark]:
+        found = []
+        for curve in curves:
+            is_latest = curve.day == day and not self.request.day
+            later = refused_after(self.store, day, curve.name) if is_latest else None
+            marks = caveats(curve.calibration | {"refused_later": later})
+            found += [CurveMark(curve.day, curve.name, *mark) for mark in marks.items()]
+        return found
 
     def _discounting(self, flows: CurrencyBook, chosen: StoredCurve) -> Discounting:
         curves = Discounting.of(
@@ -171,7 +185,12 @@ class _Valuer:
             figures["estimate"] = estimates(positions, self._parameters, self.settings)
         if since := self.request.since:
             before = self._discounting(flows, self._earlier(since, chosen))
-            figures["step"] = attribution(positions, flows.rolled, before)
+            figures["attribution"] = attribution(positions, flows.rolled, before)
+            for name in sorted(STEPS.keys() & chosen.definitions.keys()):
+                self.remarks.warnings.append(
+                    f"Your scenario `{name}` has the name of a step of the change. As rows, both"
+                    " have the measure `change`, the step last. Rename the scenario."
+                )
         return flows.statements(curves, figures, hedged.swaps, by_portfolio)
 
     def _earlier(self, since: date, curve: StoredCurve) -> StoredCurve:

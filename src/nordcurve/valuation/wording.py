@@ -15,7 +15,7 @@ SIDE_NAMES = {
 STEPS = {
     "time": ("Time", "payments draw nearer"),
     "paid": ("Paid", "amounts that fell due"),
-    "cash_flows": ("Cash flows", "the new file"),
+    "cash_flows": ("Cash flows", "as given for the later day"),
     "quotes": ("Market quotes", "at the old tenors"),
     "cra": ("Credit risk adjustment", "the deduction from quotes"),
     "tenor_set": ("Tenor set", "which quotes count"),
@@ -50,7 +50,9 @@ def hedge_note(statement: Statement, holds_alpha: bool = False) -> str:
     currency = statement.currency
     text = "A positive notional receives fixed, at the quote less its deduction."
     if peg := market_of(currency).peg:
-        text += f" These are {peg} swaps with notionals in {currency}, so that basis is not hedged."
+        text += (
+            f" {currency}'s are {peg} swaps, with notionals in {currency}: the basis is not hedged."
+        )
     text += " Collateral discounting and moves in the VA are not hedged."
     if any(name.split(".")[1] == "GOV" for name in statement.lines("hedge_notional")):
         text += (
