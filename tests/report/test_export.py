@@ -148,5 +148,5 @@ def test_as_of_leaves_out_later_runs(run, week, tmp_path):
 def test_a_workbook_without_the_danish_curve_lacks_its_sheets(run, tmp_path):
     run("export", tmp_path / "sweden.xlsx", "--date", "2013-06-28")
     book = openpyxl.load_workbook(tmp_path / "sweden.xlsx")
-    assert book.sheetnames[0] == "curves"
+    assert book.sheetnames[:3] == ["zero_rates", "discount_factors", "curves"]
     assert {row["currency"] for row in records(book["curves"])} == {"SEK"}
