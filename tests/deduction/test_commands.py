@@ -212,8 +212,9 @@ def test_the_quarterly_flow_alerts_until_its_files_are_in_the_inbox(home, webhoo
     assert quarterly_deduction(str(home.path), return_state=True).is_completed()
     stored = home.store().rows("SELECT reference_date, strike_pct FROM deduction_inputs")
     assert (stored, open_findings(home)) == ([(today, 101)], [])
-    (alert,) = (sent["message"] for sent in webhook.messages)
+    alert, cleared = (sent["message"] for sent in webhook.messages)
     assert "there is no bond list" in alert
+    assert "cleared" in cleared.lower()
 
 
 @pytest.mark.parametrize("flags", [(), ("--by-term", "--date", DAY)], ids=["coupon", "term"])

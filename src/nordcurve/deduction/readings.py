@@ -22,7 +22,7 @@ def remarks_on_readings(store: Store, day: date) -> list[str]:
         ]
     remarks = [
         f"The readings differ most at a coupon of {coupon:g}%, where the factor runs from"
-        f" {lowest:.2f} to {highest:.2f}. A factor that is too high understates risk."
+        f" {lowest:.0%} to {highest:.0%}. A factor that is too high understates risk."
     ]
     if unmet := store.rows(
         "SELECT isin FROM deduction_bonds WHERE reference_date = ? AND has_option"

@@ -29,7 +29,7 @@ def basis_section(day: Day, currency: str) -> Section:
                 Series(name, np.array([row[at] for row in rows]))
                 for at, name in enumerate([*package.signs, "Sum"], start=1)
             ]
-            blocks.append(Chart(title, "bp", axis, lines, ".2f", wide=True))
+            blocks.append(Chart(title, "bp", axis, [lines[-1], *lines[:-1]], ".2f", wide=True))
         cells = []
         for tenor, *added in rows:
             halves = [half_spreads.get(f"{leg}.{tenor}") for leg in package.signs]
@@ -41,7 +41,7 @@ def basis_section(day: Day, currency: str) -> Section:
         blocks.append(
             Note(
                 "Crossing costs half of each leg's bid-ask spread, and is empty if one is not"
-                " quoted. `nordcurve collateral` gives the cost on your own trades."
+                " quoted. The collateral command gives the cost on your own trades."
             )
         )
     return Section("The basis and its legs", blocks)
