@@ -28,6 +28,7 @@ from nordcurve.tasks import publication as steps
 from nordcurve.tasks.common import announce, log_outcome
 from nordcurve.tasks.publication import Computer
 from nordcurve.tasks.report import write_daily_reports
+from nordcurve.tasks.valuation import with_books
 
 
 def compute_here(blocks: Iterable[Block]) -> Iterator[tuple[Block, Computed]]:
@@ -114,5 +115,7 @@ def publish_days(
         outcome = publisher.finish(findings, inbox.notices + notices)
     # A day that is not one of the run's may have a finding too, if it rests on one of them.
     touched = {day for day in outcome.touched_days if day in days or home.report_file(day).exists()}
+    today = max([*outcome.published, *outcome.unchanged], default=None)
+    touched |= with_books(home, outcome, today)
     outcome.notices += write_daily_reports(home, touched)
     return outcome

@@ -13,6 +13,7 @@ from nordcurve.store.writer import writing
 from nordcurve.tasks import publication as steps
 from nordcurve.tasks.common import announce, log_outcome
 from nordcurve.tasks.report import write_daily_reports
+from nordcurve.tasks.valuation import with_books
 
 COMMAND = "restate"
 
@@ -29,7 +30,8 @@ def restate_flow(home: str, reason: str) -> Any:
             for block in replay.blocks(run.store):
                 publisher.store(block, steps.compute_block(block))
             outcome.add(publisher.finish([], []))
-    outcome.notices += write_daily_reports(place, outcome.touched_days)
+    touched = with_books(place, outcome, today=None) | outcome.touched_days
+    outcome.notices += write_daily_reports(place, touched)
     log_outcome([], outcome)
     announce(place, COMMAND, list(dict.fromkeys(outcome.errors + outcome.new_findings)))
     return ending(outcome, outcome.findings)

@@ -19,6 +19,7 @@ from nordcurve.errors import InputError
 from nordcurve.home import Home
 
 _DANISH_DAY, _SWEDISH_DAY = date(2026, 1, 30), date(2013, 6, 28)
+_MONTH_BEFORE = date(2025, 12, 30)
 _SNAPSHOTS = (
     ["quotes-sweden-2013-06-28.csv"],
     ["quotes-2025-12-30.csv"],
@@ -92,6 +93,19 @@ def _print_results(home: Home, sample: Path) -> None:
     )
     query = "SELECT reference_date, currency, simplified_va_bp, ft_factor_bp, va_bp FROM va"
     say(f'  {program} sql "{query}" --home {_quoted(str(home.path))}')
+    say(f"\nThe sample book's value, hedge and capital: {_write_valuation(home, sample)}")
+
+
+def _write_valuation(home: Home, sample: Path) -> Path:
+    from nordcurve.reading import ReadOptions, load_source
+    from nordcurve.report.valuation_page import write_valuation
+    from nordcurve.valuation.request import ValueRequest
+    from nordcurve.valuation.valuing import ReadFile, value_file
+
+    file = ReadFile.of(load_source(sample / "cash-flows-invented.csv"), ReadOptions())
+    request, page = ValueRequest(_DANISH_DAY, since=_MONTH_BEFORE), home.reports / "valuation.html"
+    write_valuation(page, value_file(home.store(), home.settings, request, file))
+    return page
 
 
 def _quoted(path: str) -> str:

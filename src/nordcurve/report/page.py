@@ -1,36 +1,29 @@
 """The report: its chapters in order, as one HTML file."""
 
-import base64
-import hashlib
 from datetime import date, datetime
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
-import jinja2
-
 from nordcurve.export.public import PUBLIC_CURRENCY
-from nordcurve.export.whole_file import whole_file
 from nordcurve.home import Home
 from nordcurve.maths.curve import PERCENT
 from nordcurve.published.lookup import find_curve
 from nordcurve.report import curve_sections
 from nordcurve.report.basis_section import basis_section
 from nordcurve.report.blocks import Chapter, Note, Section, number
-from nordcurve.report.charts import GRID
+from nordcurve.report.books_chapter import book_chapters
 from nordcurve.report.day import Day, choose_day, load_day, showing_eiopa
 from nordcurve.report.deduction_section import deduction_section
 from nordcurve.report.history import history_section
 from nordcurve.report.inputs import inputs_chapter
 from nordcurve.report.overview import MOST_OPEN, overview_chapter
 from nordcurve.report.public import public_day
+from nordcurve.report.rendering import write_page
 from nordcurve.report.status import status_of
 from nordcurve.report.va_section import va_section
 from nordcurve.rules.calendars import copenhagen_time
 from nordcurve.rules.markets import markets
 from nordcurve.rules.scenarios import BASE
-from nordcurve.version import code_version
 
 _DEDUCTION_CURRENCY = "DKK"
 _HEADLINE_YEARS = (10, 30)
@@ -69,22 +62,18 @@ def write_report(
     chapters = [_currency_chapter(day, currency) for currency in ordered]
     if len(currencies) > MOST_OPEN:
         chapters.insert(0, overview_chapter(day, ordered))
+    chapters += [] if public else book_chapters(stored, day.date)
     chapters.append(inputs_chapter(day, path.absolute().parent))
-    status, script = status_of(day), _asset("hover.js")
-    text = _template().render(
+    status = status_of(day)
+    write_page(
+        path,
+        "page.html",
         day=day,
         status=status,
         chapters=[chapter for chapter in chapters if chapter.sections],
         as_of=then,
-        now=copenhagen_time(),
-        version=code_version(),
         public_currency=PUBLIC_CURRENCY,
-        style=_asset("report.css"),
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
-    with whole_file(path) as draft:
-        draft.write_text(text, encoding="utf-8", newline="\n")
     return Written(path, day.date, status.verdict)
 
 
@@ -127,19 +116,3 @@ def _headline(day: Day, currency: str) -> dict[str, str]:
             figures[name] = f"{number(va[column], 'g')} bp"
     ufr = main.calibration["ufr"]
     return figures | ({} if ufr is None else {"UFR": f"{ufr / PERCENT:.6g}%"})
-
-
-def _asset(name: str) -> str:
-    return (files("nordcurve.report") / "assets" / name).read_text(encoding="utf-8")
-
-
-@cache
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(_asset),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template("page.html", globals={"GRID": GRID})

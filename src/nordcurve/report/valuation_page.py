@@ -10,7 +10,7 @@ from nordcurve.report import valuation_sections as sections
 from nordcurve.report.blocks import Block, Cell, Chapter, Marked, Note, Section, Table, number
 from nordcurve.report.rendering import write_page
 from nordcurve.rules.markets import market_of
-from nordcurve.valuation import tables, wording
+from nordcurve.valuation import tables
 from nordcurve.valuation.result import Valuation
 from nordcurve.valuation.statement import Statement
 
@@ -36,29 +36,18 @@ def _write_page(path: Path, valuation: Valuation) -> None:
 
 
 def _chapter(valuation: Valuation, head: Statement, parts: Sequence[Statement]) -> Chapter:
-    since, twins = valuation.since, valuation.twins
-    value = sections.value_section(head, parts, since)
-    if head not in parts:
-        note = Note(wording.rates_note(valuation, head.currency))
-        value = Section(value.title, [*value.blocks, note])
+    since, holds_alpha = valuation.since, valuation.request.hold_alpha
+    found = sections.overview(head, parts, valuation.twins, valuation.rates, since, holds_alpha)
     portfolios = [
         sections.value_table(f"By portfolio, {part.currency}", "Portfolio", own, part.sides)
         for part in parts
         if (own := [s for s in valuation.current.portfolios if s.currency == part.currency])
     ]
-    found = [
-        value,
-        sections.attribution_section(head, since),
-        sections.hedge_section(parts, twins, valuation.request.hold_alpha),
-        sections.capital_section(head, parts, twins, valuation.rates),
-        sections.rules_section(head, twins.get(head.name)),
-        Section("Portfolios", portfolios),
-    ]
+    found += [Section("Portfolios", portfolios)] * bool(portfolios)
     title = f"All currencies, in {head.currency}"
     if head in parts:
         title = f"{market_of(head.currency).name}, {head.curve}"
-    filled = [section for section in found if section.blocks]
-    return Chapter(head.currency, title, filled, sections.headline(head, since))
+    return Chapter(head.currency, title, found, sections.headline(head, since))
 
 
 def _basis(valuation: Valuation) -> Chapter:

@@ -33,13 +33,13 @@ def money(value: float | None, statement: Statement, sign: str = "") -> Number:
     return number(value, f"{sign},.{0 if size >= _WHOLE_UNITS_FROM else 2}f")
 
 
-def lead_side(statement: Statement) -> str:
+def _lead_side(statement: Statement) -> str:
     """A book of liabilities alone is told as such, and not as a negative net."""
     return LIABILITY if statement.sides == [LIABILITY, NET] else NET
 
 
 def headline(head: Statement, since: date | None) -> dict[str, str]:
-    side, worth = lead_side(head), head.lines("value")["present_value"]
+    side, worth = _lead_side(head), head.lines("value")["present_value"]
     figures = {"Liabilities": _short(worth[LIABILITY])} if LIABILITY in worth else {}
     if side == NET:
         figures["Net value"] = _short(worth[NET])
@@ -52,18 +52,46 @@ def headline(head: Statement, since: date | None) -> dict[str, str]:
     return figures
 
 
-def value_section(head: Statement, parts: Sequence[Statement], since: date | None) -> Section:
+def overview(
+    head: Statement,
+    parts: Sequence[Statement],
+    twins: Mapping[str, Statement],
+    rates: Mapping[str, float],
+    since: date | None,
+    holds_alpha: bool = False,
+) -> list[Section]:
+    found = [
+        _value_section(head, parts, rates, since),
+        _attribution_section(head, since),
+        _hedge_section(parts, twins, holds_alpha),
+        _capital_section(head, parts, twins, rates),
+        _rules_section(head, twins.get(head.name)),
+    ]
+    return [section for section in found if section.blocks]
+
+
+def _value_section(
+    head: Statement, parts: Sequence[Statement], rates: Mapping[str, float], since: date | None
+) -> Section:
     values, change = head.lines("value"), head.lines("attribution").get("total")
     rows = []
-    for side in [LIABILITY] if lead_side(head) == LIABILITY else head.sides:
+    for side in [LIABILITY] if _lead_side(head) == LIABILITY else head.sides:
         now = values["present_value"][side]
         then = [money(now - change[side], head), money(change[side], head, "+")] if change else []
-        duration = values["duration_years"].get(side) if now else None
-        rows.append([wording.SIDE_NAMES[side], money(now, head), *then, number(duration, ".1f")])
+        duration = values.get("duration_years", {}).get(side)
+        rows.append(
+            [
+                wording.SIDE_NAMES[side],
+                money(now, head),
+                *then,
+                number(duration if now else None, ".1f"),
+            ]
+        )
     headings = ["", "Value", *([f"On {since}", "Change"] if change else []), "Duration, years"]
     blocks: list[Block] = [Table(f"Present value, {head.currency}", headings, rows, has_total=True)]
     if head not in parts:
         blocks.append(value_table("By currency, each in its own", "Curve", parts, head.sides))
+        blocks.append(Note(wording.rates_note(rates, head.currency, since)))
     return Section("Value", blocks)
 
 
@@ -84,8 +112,8 @@ def value_table(
     return Table(caption, [heading, *named, *["Net change"] * has_change, "Net DV01"], rows)
 
 
-def attribution_section(head: Statement, since: date | None) -> Section:
-    side = lead_side(head)
+def _attribution_section(head: Statement, since: date | None) -> Section:
+    side = _lead_side(head)
     sizes = {name: line[side] for name, line in head.lines("attribution").items()}
     if not sizes:
         return Section("", [])
@@ -105,8 +133,8 @@ def attribution_section(head: Statement, since: date | None) -> Section:
     return Section("What moved it", [waterfall, Note(note)])
 
 
-def hedge_section(
-    parts: Sequence[Statement], twins: Mapping[str, Statement], holds_alpha: bool = False
+def _hedge_section(
+    parts: Sequence[Statement], twins: Mapping[str, Statement], holds_alpha: bool
 ) -> Section:
     hedged = [part for part in parts if part.lines("quote_dv01")]
     blocks: list[Block] = [_hedge_table(part, twins.get(part.name)) for part in hedged]
@@ -145,7 +173,7 @@ def _hedge_table(part: Statement, twin: Statement | None) -> Bars:
     return Bars(caption, headings, rows, has_total=True, sizes=list(dv01s.values()))
 
 
-def capital_section(
+def _capital_section(
     head: Statement,
     parts: Sequence[Statement],
     twins: Mapping[str, Statement],
@@ -171,7 +199,7 @@ def capital_section(
     return Section("Capital", [*blocks, Note(note)])
 
 
-def rules_section(head: Statement, twin: Statement | None) -> Section:
+def _rules_section(head: Statement, twin: Statement | None) -> Section:
     lines = {
         wording.EFFECTS[n]: line
         for m in ("effect", "estimate")
@@ -182,7 +210,7 @@ def rules_section(head: Statement, twin: Statement | None) -> Section:
         lines["Under the 2027 rules (provisional)"] = {side: new[side] - old[side] for side in old}
     if not lines:
         return Section("", [])
-    sides = [LIABILITY] if lead_side(head) == LIABILITY else head.sides
+    sides = [LIABILITY] if _lead_side(head) == LIABILITY else head.sides
     headings = ["", *(wording.SIDE_NAMES[side] for side in sides)]
     rows = [[name, *(money(line[s], head, "+") for s in sides)] for name, line in lines.items()]
     note = wording.FLAT_NOTE

@@ -13,6 +13,7 @@ from nordcurve.rules.calendars import CalendarName, is_banking_day
 from nordcurve.rules.markets import VaChoice, data_file, kind_of, market_of
 from nordcurve.rules.scenarios import BASE, Scenario, Shock, built_in_scenarios, is_curve_name
 from nordcurve.rules.strict_table import Currency, SettingsTable
+from nordcurve.settings.books import BookName, BookSettings
 from nordcurve.settings.checks import CheckSettings
 from nordcurve.settings.collateral import CollateralSettings
 from nordcurve.settings.deduction import DeductionSettings
@@ -68,6 +69,7 @@ class Settings(SettingsTable):
     solvency_2027: Solvency2027Settings = Solvency2027Settings()
     full_va: FullVaSettings = FullVaSettings()
     scenarios: dict[str, Shock] = Field(default_factory=dict)
+    books: dict[BookName, BookSettings] = Field(default_factory=dict)
     collateral: CollateralSettings = CollateralSettings()
     deduction: DeductionSettings = DeductionSettings()
 

@@ -1,6 +1,6 @@
 """The audit tables, and the list of all tables."""
 
-from nordcurve.store import curve_tables, deduction_tables, va_tables
+from nordcurve.store import curve_tables, deduction_tables, va_tables, valuation_tables
 from nordcurve.store.schema import REFERENCE_DATE, Field, Table
 
 _OPTIONAL_DATE = Field("reference_date", "DATE", "Empty if no day could be told", True)
@@ -66,7 +66,9 @@ SUPERSESSIONS = Table(
     "supersessions",
     "What later runs replaced or mended. The views leave such rows out.",
     (
-        Field("subject", "VARCHAR", "`curve`, `quote`, `finding`, `eiopa` or `deduction`"),
+        Field(
+            "subject", "VARCHAR", "`curve`, `quote`, `finding`, `eiopa`, `deduction` or `valuation`"
+        ),
         Field("reference_date", "DATE", REFERENCE_DATE.description, True),
         Field("currency", "VARCHAR", "Of a curve", True),
         Field("name", "VARCHAR", "The curve, instrument or finding", True),
@@ -80,6 +82,7 @@ TABLES: dict[str, Table] = {
         *curve_tables.TABLES,
         *va_tables.TABLES,
         *deduction_tables.TABLES,
+        *valuation_tables.TABLES,
         FINDINGS,
         ACCEPTANCES,
         PARAMETERS,

@@ -12,7 +12,7 @@ from nordcurve.valuation.request import ValueRequest
 from nordcurve.valuation.statement import MEASURES, Statement
 
 # The curve's name in a statement that adds currencies.
-TOTAL = "all_currencies"
+TOTAL, TOTAL_2027 = "all_currencies", "all_currencies_2027"
 ROW_HEADINGS = ("reference_date", "curve", "measure", "name", "side", "value")
 # Scripts may count on the rows of these measures coming first.
 _FIRST = MEASURES.index("attribution")

@@ -34,8 +34,9 @@ def statement_tables(valuation: Valuation, statement: Statement) -> Iterator[Tab
         "estimate": "Change in value under the 2027 extrapolation",
         "capital": "Interest-rate capital: the loss in net value",
     }
+    rates = wording.rates_note(valuation.rates, statement.currency, valuation.since)
     notes = {
-        "value": "" if statement.curves else wording.rates_note(valuation, statement.currency),
+        "value": "" if statement.curves else rates,
         "traffic_light_loss": "It covers rate and spread risk only; it is no overall light.",
         "attribution": wording.ORDER_NOTE,
         "quote_dv01": wording.hedge_note(statement, valuation.request.hold_alpha),

@@ -24,7 +24,7 @@ from nordcurve.valuation.effects import effects
 from nordcurve.valuation.hedge import hedge
 from nordcurve.valuation.inputs import book_on, check_totals
 from nordcurve.valuation.request import ValueRequest
-from nordcurve.valuation.result import TOTAL, CurveMark, Edition, InputFile, Valuation
+from nordcurve.valuation.result import TOTAL, TOTAL_2027, CurveMark, Edition, InputFile, Valuation
 from nordcurve.valuation.rules_2027 import estimates
 from nordcurve.valuation.statement import DIRECTIONS, Statement, added
 from nordcurve.valuation.wording import STEPS
@@ -117,7 +117,7 @@ class _Valuer:
                 parallel.append(self._statements(flows, twin, by_portfolio, estimate=False))
                 twins[chosen.name] = parallel[-1][0]
         now = self._edition(current, rates, TOTAL)
-        new = self._edition(parallel, rates if len(twins) == len(current) else {}, f"{TOTAL}_2027")
+        new = self._edition(parallel, rates if len(twins) == len(current) else {}, TOTAL_2027)
         if now.total and new.total:
             twins[now.total.name] = new.total
         self._tell_of_totals(now, new)

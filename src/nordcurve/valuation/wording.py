@@ -1,8 +1,10 @@
 """The words for a valuation's figures, the same in the terminal, the page and the workbook."""
 
+from collections.abc import Mapping
+from datetime import date
+
 from nordcurve.rules.markets import market_of
 from nordcurve.valuation.effects import UFR_STEP_BP
-from nordcurve.valuation.result import Valuation
 from nordcurve.valuation.statement import Statement
 
 SIDE_NAMES = {
@@ -61,10 +63,8 @@ def hedge_note(statement: Statement, holds_alpha: bool = False) -> str:
     return text + " Alpha is held." * holds_alpha
 
 
-def rates_note(valuation: Valuation, main: str) -> str:
-    prices = (
-        f"1 {code} = {rate:g} {main}" for code, rate in valuation.rates.items() if code != main
-    )
-    return f"Exchange rates, as given: {', '.join(prices)}" + (
-        "; the same on both days." if valuation.since else "."
+def rates_note(rates: Mapping[str, float], main: str, since: date | None) -> str:
+    prices = (f"1 {code} = {rate:g} {main}" for code, rate in rates.items() if code != main)
+    return (
+        f"Exchange rates, as given: {', '.join(prices)}{'; the same on both days' * bool(since)}."
     )
