@@ -22,6 +22,10 @@ log = logging.getLogger(__name__)
 
 URLS_VARIABLE = "NORDCURVE_ALERT_URLS"
 _LINES_OF_A_KIND = 10
+_LEFT_TO_DO = {
+    "release_due": "`nordcurve status` lists any days published meanwhile that are now outdated,"
+    " and `nordcurve restate --outdated --reason TEXT` rebuilds them."
+}
 Level = Literal["failure", "warning", "success", "info"]
 
 
@@ -149,7 +153,8 @@ def _about_new(fault: Fault) -> str:
 
 def _about_cleared(fault: Fault) -> str:
     """Without its remedy, which no one needs now."""
-    return f"Cleared: {fault.text.partition('. ')[0].rstrip('.')}."
+    afterwards = _LEFT_TO_DO.get(fault.check_name, "")
+    return f"Cleared: {fault.text.partition('. ')[0].rstrip('.')}. {afterwards}".strip()
 
 
 def _sent(home: Home, title: str, body: str, level: Level) -> bool:

@@ -1,0 +1,112 @@
+"""A bad week through the real flows, on a clock that the test turns. The quotes are invented."""
+
+import os
+import time
+from datetime import date, datetime, timedelta
+from types import SimpleNamespace
+
+from benchmarks import synthetic
+from nordcurve.rules.calendars import COPENHAGEN
+from nordcurve.store.writer import writing
+
+DAYS = synthetic.banking_days(date(2025, 10, 2), date(2025, 10, 9))
+QUOTES = synthetic.quotes(DAYS)
+SETTINGS = 'curves = ["DKK.with_va"]\nva = "eiopa"\n[schedule]\nretry_minutes = 90'
+
+
+def october(day, hour, minute=0):
+    return datetime(2025, 10, day, hour, minute, tzinfo=COPENHAGEN)
+
+
+class Office:
+    """The inbox, the clock, and the alerts with the time at which each came."""
+
+    def __init__(self, home, webhook):
+        self.home, self.webhook = home, webhook
+        self.alerts, self.bodies, self.arrivals = [], [], {}
+        self.moment = self.scheduled_start_time = october(1, 0)
+
+    def now(self, _zone):
+        return self.moment
+
+    def sleep(self, seconds):
+        self._collect()
+        self.moment += timedelta(seconds=seconds)
+        if arrive := self.arrivals.pop(self.moment, None):
+            arrive()
+
+    def release(self, month_end, in_force, va_bp):
+        """The rows that importing an EIOPA release leaves, with invented values."""
+        row = {"valid_from": in_force, "currency": "DKK", "release_date": month_end, "file": "x"}
+        values = {"cra_bp": 10, "eiopa_va_bp": va_bp}
+        with writing(self.home.store_path, "import") as run:
+            run.add("parameters", [row | {"parameter": p, "value": v} for p, v in values.items()])
+
+    def quotes(self, day, without=None):
+        rows = QUOTES[(QUOTES["date"] == date(2025, 10, day)) & (QUOTES["ticker"] != without)]
+        file = self.home.inbox / f"quotes-{day}.csv"
+        rows.to_csv(file, index=False)
+        os.utime(file, (time.time() - 60,) * 2)
+
+    def run(self, flow, moment):
+        self.moment = self.scheduled_start_time = moment
+        state = flow(str(self.home.path), return_state=True)
+        assert state.name in ("Completed", "Refused"), state.message
+        self._collect()
+
+    def _collect(self):
+        for message in self.webhook.messages[len(self.alerts) :]:
+            self.alerts.append(f"{self.moment:%a %H:%M} {message['type']}: {message['title']}")
+            self.bodies.append(message["message"])
+
+
+def test_a_bad_week_gives_few_alerts_and_all_that_matter(
+    home, webhook, prefect_server, monkeypatch
+):
+    from nordcurve.flows import scheduled
+
+    office = Office(home, webhook)
+    for name in ("datetime", "flow_run"):
+        monkeypatch.setattr(scheduled, name, office)
+    monkeypatch.setattr(scheduled, "time", SimpleNamespace(sleep=office.sleep))
+    home.settings_file.write_text(SETTINGS)
+
+    def evening(day):
+        office.run(scheduled.daily_flow, october(day, 18))
+        office.run(scheduled.watchdog_flow, october(day, 21))
+
+    office.release(date(2025, 8, 31), in_force=date(2025, 9, 3), va_bp=20)
+    # Thursday's file is late, but within the deadline.
+    office.arrivals[october(2, 19, 30)] = lambda: office.quotes(2)
+    evening(2)
+    # On Friday EIOPA's release is due, and does not come for a week.
+    office.quotes(3)
+    evening(3)
+    office.run(scheduled.watchdog_flow, october(4, 21))
+    # Monday's file lacks the last liquid point, and is mended on Tuesday.
+    office.quotes(6, without="EUSA20 Curncy")
+    evening(6)
+    office.quotes(6)
+    office.quotes(7)
+    evening(7)
+    # On Wednesday no file comes.
+    evening(8)
+    # The machine is off until Friday morning, and by then everything has come.
+    office.release(date(2025, 9, 30), in_force=date(2025, 10, 3), va_bp=22)
+    office.quotes(8)
+    office.quotes(9)
+    office.run(scheduled.daily_flow, october(10, 8))
+
+    assert office.alerts == [
+        "Fri 18:00 warning: nordcurve daily has warnings for 2025-10-03",
+        "Mon 18:00 failure: nordcurve daily refused input for 2025-10-06",
+        "Tue 18:00 success: nordcurve daily caught up for 2025-10-06",
+        "Wed 21:00 failure: nordcurve watchdog found no publication for 2025-10-08",
+        "Fri 08:00 success: nordcurve daily caught up for 2025-10-08 to 2025-10-09",
+    ], "\n----\n".join(office.bodies)
+    assert ["[release_due]" in body for body in office.bodies] == [True, False, False, False, True]
+    assert "EUR.SWAP.20Y" in office.bodies[1]
+    assert office.bodies[4].startswith("Now published: 2025-10-09, 2025-10-08.\n\nCleared: ")
+    assert "restate --outdated" in office.bodies[4]
+    published = home.store().rows("SELECT DISTINCT reference_date FROM calibrations ORDER BY 1")
+    assert [day for (day,) in published] == DAYS
