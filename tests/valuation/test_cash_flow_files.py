@@ -1,17 +1,20 @@
 """Cash flows as actuaries keep them. Nothing is dropped or added up without a word."""
 
 import datetime as dt
+import json
 
 import pytest
 
 import nordcurve
 from nordcurve.errors import InputError
+from nordcurve.home import Home
 from nordcurve.reading import ReadOptions, load_source
 from nordcurve.valuation.cash_flows import Book, read_cash_flows
-from tests.quotes.samples import read
 from tests.reading import files
+from tests.support import import_files, publish_plainly, run_command
 
 DAY = dt.date(2024, 1, 2)
+LAST_DIGIT = 0.5e-4
 PLAIN = {("", "DKK", "liability"): [(1, 1000), (10, 2000), (20, 3000)]}
 ROWS = [["year", "amount"], [1, 1000], [10, 2000], [20, 3000]]
 
@@ -192,6 +195,14 @@ def test_the_command_takes_own_headings_and_prints_totals(demo_home, cli, tmp_pa
     assert "taken as liabilities" in result.err
 
 
+@pytest.fixture(scope="module")
+def home_of_2024(cases, tmp_path_factory):
+    home, folder = Home(tmp_path_factory.mktemp("2024")), cases / "user-files"
+    import_files(home, folder / "finanstilsynet-2024-parameters.csv")
+    publish_plainly(home, folder / "finanstilsynet-2024-quotes.csv", va="given")
+    return home
+
+
 @pytest.mark.parametrize(
     ("name", "words", "portfolios"),
     [
@@ -201,20 +212,15 @@ def test_the_command_takes_own_headings_and_prints_totals(demo_home, cli, tmp_pa
         ("date-serials", "45658 is 2025-01-01", {"": 4269.0727}),
     ],
 )
-def test_actuaries_files_on_finanstilsynets_curve(cases, name, words, portfolios):
-    folder = cases / "user-files"
-    quotes = read(load_source(folder / "finanstilsynet-2024-quotes.csv")).frame
-    rates = dict(zip(quotes["instrument"], quotes["value"], strict=True))
-    tenors = [*range(1, 11), 12, 15, 20]
-    # The CRA, and the basis point that kroner lose against euros.
-    adjusted = [rates[f"EUR.SWAP.{tenor}Y"] / 100 - 0.0011 for tenor in tenors]
-    rules = {"ufr": 0.033, "convergence_point": 60}
-    lifted = nordcurve.smith_wilson(tenors, adjusted, frequency=1, **rules).zero_rates(range(1, 21))
-    curve = nordcurve.smith_wilson(range(1, 21), lifted + 0.0025, frequency=0, **rules)
-    found = book(load_source(folder / f"cash-flows-{name}.csv"))
-    values = {
-        group.portfolio: f.amounts @ curve.discount_factors(f.years)
-        for group, f in found.groups.items()
-    }
-    assert values == pytest.approx(portfolios, abs=0.5e-4)
-    assert words in said(found)
+def test_actuaries_files_on_finanstilsynets_curve(cases, home_of_2024, name, words, portfolios):
+    file = cases / "user-files" / f"cash-flows-{name}.csv"
+    result = run_command(home_of_2024, "value", file, "--date", DAY, "--format", "json")
+    rows = json.loads(result.out)
+    value = next(
+        r["value"] for r in rows if (r["name"], r["side"]) == ("present_value", "liability")
+    )
+    assert (value, words in result.err) == (pytest.approx(4269.0727, abs=LAST_DIGIT), True)
+    curve = nordcurve.open_home(home_of_2024.path).curve(curve="with_va")
+    groups = book(load_source(file)).groups.items()
+    values = {group.portfolio: f.amounts @ curve.discount_factors(f.years) for group, f in groups}
+    assert values == pytest.approx(portfolios, abs=LAST_DIGIT)
