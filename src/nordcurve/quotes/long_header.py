@@ -14,6 +14,7 @@ from nordcurve.reading.grid import HEADER_SEARCH_ROWS, Grid
 
 SAMPLE_ROWS = 200
 _TITLE_ROWS = 10
+_NUMERIC = "0123456789.,- "
 
 
 def long_tables(grid: Grid, context: Context) -> Iterator[tuple[Grid, int, int]]:
@@ -40,7 +41,8 @@ def value_columns(headings: list[str], context: Context) -> list[int]:
     found = [
         column
         for column, heading in enumerate(headings)
-        if (fields.standing(heading) is not None or context.tickers.is_own_field(heading))
+        if heading.strip(_NUMERIC)
+        and (fields.standing(heading) is not None or context.tickers.is_own_field(heading))
         and words.key(heading) not in (*words.TICKER, *words.UPDATE_DATE, *words.UPDATE_TIME)
     ]
     return found if found and not _has_ticker(headings, context) else []
