@@ -86,6 +86,7 @@ def _publish_files(home: Home, files: Sequence[str], request: Request, computer:
     paths = files_in(map(Path, files))
     if request.backfill and holds_release(paths):
         outcome = rebuild_releases(home, paths, request)
+        log_outcome([], outcome)
     else:
         inbox = Inbox(load_sources(paths)) if files else take_in(home)
         market = steps.read(inbox.quotes, home.settings, request)

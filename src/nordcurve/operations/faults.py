@@ -16,7 +16,7 @@ from nordcurve.home import Home
 from nordcurve.operations.timetable import MISSED_DEADLINE, excused_days, unpublished_days
 
 CRASH = "crash"
-_PUBLISHING = ("daily", "publish", "backfill")
+_PUBLISHING = ("daily", "publish", "backfill", "restate")
 _UNREADABLE = "unreadable_input"
 _INSTRUMENT = re.compile(r"\b[A-Z]{2,3}(?:\.[A-Z0-9_]+)+\b")
 # What differs between two runs that fail for one cause: run numbers and temporary names.
