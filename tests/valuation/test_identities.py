@@ -30,8 +30,8 @@ HEDGE_ERROR = 1e-8
 # Alpha bends the value a little, even within 0.01 bp.
 ADDING_BUMPS = 2e-5
 ROUNDING = 1e-12
-# A curve differs from a cubic within a month by this share at most.
-GRID_ERROR = 1e-10
+# A curve differs from a quartic within a month by this share at most.
+GRID_ERROR = 1e-12
 
 
 class Unstored(StoredCurve):
@@ -188,6 +188,6 @@ def test_many_flows_keep_their_value_on_the_grid(method, data):
         for t in times
     ]
     payments = Payments.of(many)
-    assert payments.amounts.size <= 4 * len(times)
+    assert payments.amounts.size <= 5 * len(times)
     exact = MOST_EXACT_FLOWS // 20 * curves.chosen.base().discount_factors(times)
     assert Position("liability", payments, curves).value == pytest.approx(exact, rel=GRID_ERROR)

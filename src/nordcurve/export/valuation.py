@@ -5,7 +5,7 @@ from typing import Any
 
 from nordcurve.export.sheets import Sheet
 from nordcurve.export.workbook import Heading, Layout, Percent, Title, write_workbook
-from nordcurve.valuation import tables
+from nordcurve.valuation import tables, wording
 from nordcurve.valuation.result import Valuation
 from nordcurve.valuation.statement import Statement
 from nordcurve.version import code_version
@@ -13,6 +13,20 @@ from nordcurve.version import code_version
 _MONEY = "#,##0.00"
 # A statement's sheet starts with what a CFO asks first.
 _ORDER = ("value", "attribution", "quote_dv01", "capital", "effect", "estimate", "both_rules")
+_WORDS = wording.SIDE_NAMES | {
+    "hedge_notional": "Receive fixed on",
+    "hedge_rate_pct": "Fixed rate, %",
+    "difference": "Difference",
+}
+_VALUES = {"present_value": "Present value", "duration_years": "Duration, years", "dv01": "DV01"}
+_NAMES = {
+    "value": _VALUES,
+    "both_rules": _VALUES,
+    "attribution": {step: name for step, (name, _) in wording.STEPS.items()},
+    "capital": wording.CAPITAL,
+    "effect": wording.EFFECTS,
+    "estimate": wording.EFFECTS,
+}
 
 
 def write_valuation_workbook(path: Path, valuation: Valuation) -> None:
@@ -20,7 +34,7 @@ def write_valuation_workbook(path: Path, valuation: Valuation) -> None:
     wholes = [s for e in (current, parallel) for s in (e.total, *e.currencies) if s]
     sheets = [_statement_sheet(valuation, statement) for statement in wholes]
     layouts = {
-        sheet.name: Layout(_MONEY, first_width=34, width=20, frozen_rows=2) for sheet in sheets
+        sheet.name: Layout(_MONEY, first_width=44, width=20, frozen_rows=2) for sheet in sheets
     }
     listed = [each(valuation) for each in (tables.portfolios, tables.control_totals, tables.marks)]
     inputs = tables.inputs(valuation)
@@ -42,10 +56,11 @@ def _statement_sheet(valuation: Valuation, statement: Statement) -> Sheet:
     doubts = " ".join([*valuation.doubts, "See the sheet `marks`."])
     rows: list[list[Any]] = [[doubts if valuation.doubts else "No curve is marked."]]
     for table in found:
-        rows += [[], [Title(table.title)], list(map(Heading, table.headings))]
+        rows += [[], [Title(table.title)], [Heading(_WORDS.get(h, h)) for h in table.headings]]
         is_rate = [heading.endswith("_pct") for heading in table.headings]
-        for row in table.rows:
-            cells = zip(row, is_rate, strict=True)
+        words = _NAMES.get(table.key, {})
+        for name, *values in table.rows:
+            cells = zip([words.get(name, name), *values], is_rate, strict=True)
             rows.append([Percent(x) if rate and x is not None else x for x, rate in cells])
         rows += [[sentence] for sentence in table.note.replace(". ", ".\n").splitlines()]
     title = f"{valuation.files[0].file} on {valuation.day}, in {statement.currency}"

@@ -95,7 +95,7 @@ class _SheetWriter:
         self._right_heading = book.add_format(
             heading | {"align": "right", "text_wrap": True, "valign": "top"}
         )
-        self._day = book.add_format({"num_format": "yyyy-mm-dd"})
+        self._day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
         self._moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
         self._percent = book.add_format({"num_format": "0.0000"})
         # The prefix keeps text from becoming a formula when someone edits the cell.
@@ -118,9 +118,9 @@ class _SheetWriter:
             page.set_column(column, column, width)
         if (lines := max(heading.count("\n") + 1 for heading in sheet.headings)) > 1:
             page.set_row(0, lines * _LINE_POINTS)
-        last = sheet.rows[-1] if layout and isinstance(sheet.rows, list) and sheet.rows else ()
+        listed = sheet.rows if layout and isinstance(sheet.rows, list) else ()
         for column, heading in enumerate(sheet.headings):
-            is_number = column < len(last) and isinstance(last[column], int | float)
+            is_number = any(isinstance(row[column], int | float) for row in listed if row)
             form = self._right_heading if is_number else self._heading
             page.write_string(0, column, heading, self._title if type(heading) is Title else form)
         for row, values in enumerate(sheet.rows, start=1):

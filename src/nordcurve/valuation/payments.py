@@ -14,9 +14,9 @@ Ints = NDArray[np.intp]
 NO_FLOWS = CashFlows(np.zeros(0), np.zeros(0))
 # Up to this many flows are valued as they are.
 MOST_EXACT_FLOWS = 20_000
-# More are shared among four times in their month, so that any cubic keeps its value. Curves and
-# shocks bend only at whole months, and between them differ from a cubic by about 1e-12.
-_MONTHS, _DEGREE = 12 * int(MATURITIES_YEARS[-1]), 3
+# More are shared among five times in their month, so that any quartic keeps its value. Curves and
+# shocks bend only at whole months, and between them differ from a quartic by about 1e-14.
+_MONTHS, _DEGREE = 12 * int(MATURITIES_YEARS[-1]), 4
 _GRID_YEARS = np.arange(_MONTHS * _DEGREE + 1) / (12 * _DEGREE)
 _WEIGHTS_OF_MOMENTS = np.linalg.inv(np.vander(np.linspace(0, 1, _DEGREE + 1), increasing=True))
 _BLOCK_FLOWS = 32_000
@@ -48,6 +48,8 @@ class Payments:
 
 
 def _on_the_grid(flows: CashFlows) -> CashFlows:
+    if not flows.years.size:
+        return flows
     moments = np.zeros((_DEGREE + 1, _MONTHS))
     for block in blocks(flows.years.size, _BLOCK_FLOWS):
         share = flows.years[block] * 12
