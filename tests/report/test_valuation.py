@@ -82,7 +82,7 @@ def test_a_large_books_workbook(valued, opened):
 
 def test_an_export_opens_on_the_curves_side_by_side(opened, week):
     book, home = opened["curves"], nordcurve.open_home(week.home.path)
-    assert (book.active.title, book.active.freeze_panes) == ("zero_rates", "B2")
+    assert book.active.title == "zero_rates"
     assert (book.active["B2"].number_format, book.sheetnames[2]) == ("0.0000%", "RFR med VA")
     for name in ("zero_rates", "discount_factors"):
         (_, *years), *columns = zip(*book[name].values, strict=True)
@@ -104,7 +104,8 @@ def test_monthly_maturities(run, week, tmp_path):
     base, months = monthly[monthly["scenario"] == "base"], np.arange(1, 1801)
     curve = nordcurve.open_home(week.home.path).curve(CARRIED, curve="basic")
     chained = np.cumprod((1 + base["month_forward_rate"]) ** (-1 / 12))
-    book = openpyxl.load_workbook(tmp_path / "month.xlsx", read_only=True)
+    book = openpyxl.load_workbook(tmp_path / "month.xlsx")
+    assert book.active.freeze_panes == "B2"
     side_by_side = [row[1] for row in book["discount_factors"].values][1:]
     for found in (base["discount_factor"], chained, side_by_side):
         assert list(found) == pytest.approx(curve.discount_factors(months / 12), rel=1e-11)

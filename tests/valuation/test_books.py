@@ -129,7 +129,7 @@ def test_assets_in_a_home_with_only_the_swedish_curves(home):
 
 def test_each_currency_may_have_its_own_curve(sample_days):
     book = pd.concat([annuity(currency="DKK"), annuity(currency="SEK")])
-    for curves in (("fffs2019",), ("with_va", "SEK.fffs2019")):
+    for curves in (("SEK.fffs2019",), ("with_va", "SEK.fffs2019")):
         found = value(sample_days, book, curves=curves, currency="DKK", fx=FX)
         assert [s.name for s in found.current.currencies] == ["DKK.with_va", "SEK.fffs2019"]
         assert "no capital over currencies: SEK.fffs2019" in found.remarks.notices[-1]
@@ -166,6 +166,7 @@ def test_a_curve_without_a_hedge_says_so(sample_home, tmp_path):
         ("--since 2026-01-30", 1, "is not before"),
         ("--since 2026-01-29", 1, "is published for 2026-01-29"),
         ("--since-file BOOK", 1, "Add --since"),
+        ("--currency DKK --curve SEK.fffs2019", 1, "nothing is paid in SEK"),
         ("--fx EUR=-7", 1, "cannot be worth -7"),
         ("--fx DKK=7.47", 1, "cannot be worth 7.47 DKK"),
         ("--fx EUR=7,47", 2, "EUR=7.47"),

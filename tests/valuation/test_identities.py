@@ -1,5 +1,6 @@
 """What must hold on any curve of each method, for any book."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -164,6 +165,18 @@ def test_an_unchanged_input_gives_exactly_nothing(method, data, days):
     steps = liability(statements(changes[cause], new, spec, old, days)[0], "attribution")
     assert {name for name, size in steps.items() if size} == {"time", "paid", cause, "total"}
     assert steps["paid"] == -1
+
+
+def test_a_curve_whose_alpha_cannot_follow_is_hedged_with_alpha_held():
+    quotes = {f"EUR.SWAP.{t}Y": 2 + t / 20 for t in TENORS}
+    terms = {"cra_bp": 10, "currency_adjustment_bp": 0, "ufr_pct": 3.3}
+    terms["convergence_point_years"] = 60
+    curves = curves_of(Spec(JANUARY, "EUR", "basic", "smith_wilson", quotes, terms))
+    built = curves.chosen.built
+    vars(built)["alone"] = replace(built.alone, alpha=built.alone.alpha + 0.3)
+    positions = CurrencyBook("EUR", one_book(YEARS, AMOUNTS), None, 0).positions(curves)
+    found, held = hedge(positions, hold_alpha=False), hedge(positions, hold_alpha=True)
+    assert (found.dv01s, "holds alpha" in found.warnings[0]) == (held.dv01s, True)
 
 
 def test_a_floored_swedish_quote_has_no_dv01():

@@ -101,9 +101,7 @@ class _Valuer:
         currencies = sorted(
             {code for each in books for code in each.currencies}, key=lambda c: (c != self.main, c)
         )
-        if self.request.area and not self.areas.keys() & currencies:
-            cause = f"{self.request.area} has {next(iter(self.areas))}, in which nothing is paid"
-            raise InputError("--area", cause, "Name a country of the cash flows' currency.")
+        self._refuse_unused_choices(currencies)
         rates = self.request.rates_for(currencies, self.main)
         by_portfolio = any(name for each in books for name in each.portfolios)
         current, parallel, twins = [], [], {}
@@ -139,6 +137,14 @@ class _Valuer:
         curve = curve or find_curve(self.store, day, currency, name, self.areas.get(currency))
         self._loaded[curve.day, currency, name] = curve
         return curve
+
+    def _refuse_unused_choices(self, currencies: list[str]) -> None:
+        named = {name.rpartition(".")[0].upper(): name for name in self.request.curves}
+        chosen = {code: f"--curve {name}" for code, name in named.items() if code != self.main}
+        for code, flag in (chosen | {c: f"--area {a}" for c, a in self.areas.items()}).items():
+            if code and code not in currencies:
+                remedy = f"Choose for {', '.join(currencies)}, or correct the cash flows' currency."
+                raise InputError(flag, f"nothing is paid in {code}", remedy)
 
     def _load(self, day: date, currency: str, name: str) -> StoredCurve | None:
         if (day, currency, name) not in self._loaded:
