@@ -36,10 +36,12 @@ GRID_ERROR = 1e-12
 
 
 class Unstored(StoredCurve):
+    marks = property(lambda self: {})
+
     @classmethod
     def of(cls, spec):
         (built,) = build([spec])
-        curve = cls({}, {"base": built.rates}, {})
+        curve = cls({"warnings": []}, {"base": built.rates}, {})
         vars(curve).update(spec=spec, built=built)
         return curve
 
