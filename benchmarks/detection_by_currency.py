@@ -24,7 +24,7 @@ AREAS = {
     **{"United Kingdom": "GBP", "Hong Kong": "HKD", "Hungary": "HUF", "Iceland": "ISK"},
     **{"Japan": "JPY", "Poland": "PLN", "Romania": "RON", "Taiwan": "TWD", "United States": "USD"},
 }
-GROSS = ("decimals", "basis points", "no last", "a third", "two values", "yesterday")
+GROSS = ("decimals", "basis points", "no last", "a third", "two values")
 
 
 class History(NamedTuple):
@@ -38,7 +38,8 @@ class History(NamedTuple):
 
     def share_refused(self, fault: Fault) -> float:
         days = set(self.quotes["reference_date"])
-        return len(days & self.refused(seeded(self.quotes, fault, days))) / len(days)
+        spoilt = seeded(self.quotes, fault, days).drop(columns="file")
+        return len(days & self.refused(spoilt)) / len(days)
 
 
 def histories(cases: Path) -> Iterator[History]:
@@ -72,7 +73,7 @@ def _as_discount_factors(day: pd.DataFrame, _: int) -> pd.DataFrame:
 
 def main() -> int:
     gross = [fault for name, fault in FAULTS.items() if name.startswith(GROSS)]
-    single = {name: fault for name, fault in FAULTS.items() if fault not in gross}
+    single = {name: fault for name, fault in FAULTS.items() if name.endswith(("ten", "sign"))}
     single |= {f"{bp} bp off": off_by(bp) for bp in (20, 50, 100)}
     rows = {}
     for history in histories(CASES):

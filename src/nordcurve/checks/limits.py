@@ -18,7 +18,7 @@ _LONGEST_DURATION_YEARS = 25
 # Beyond it, a value is in another unit, such as months.
 ANY_DURATION_YEARS = (0.1, _LONGEST_DURATION_YEARS)
 # Read as discount factors, a real curve's zero rates lie within this of each other.
-_WIDEST_CURVE = 0.05
+_WIDEST_CURVE = 0.1
 _FEWEST_FACTORS = 3
 
 

@@ -117,3 +117,5 @@ class Chapter:
     title: str
     sections: Sequence[Section]
     figures: Mapping[str, str] = field(default_factory=dict)
+    # Its sections open on a click.
+    folded: bool = False

@@ -1,5 +1,6 @@
 """The report: its chapters in order, as one HTML file."""
 
+from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -61,7 +62,8 @@ def write_report(
     ordered = [*sorted(first), *sorted(currencies - first)]
     chapters = [_currency_chapter(day, currency) for currency in ordered]
     if len(currencies) > MOST_OPEN:
-        chapters.insert(0, overview_chapter(day, ordered))
+        rest = (replace(chapter, folded=True) for chapter in chapters[len(first) :])
+        chapters = [overview_chapter(day, ordered), *chapters[: len(first)], *rest]
     chapters += [] if public else book_chapters(stored, day.date)
     chapters.append(inputs_chapter(day, path.absolute().parent))
     status = status_of(day)

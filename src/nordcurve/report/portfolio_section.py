@@ -1,6 +1,7 @@
 """A full or anchored VA, by leg and by issuer."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from nordcurve.display.labels import PORTFOLIO_LEGS, bond_name, va_origin
 from nordcurve.maths.curve import PERCENT
@@ -34,7 +35,11 @@ def build_up(va: Record, rows: BuildUp) -> list[Block]:
         for row in others
         if (row["portfolio"], row["quotes_date"]) == (_area(row), va["reference_date"])
     ]
-    return blocks + ([_portfolios("Areas' own VAs, bp", areas, curves)] if areas else [])
+    for name in sorted({curves[row["curve"]].spec.kind.name for row in areas}):
+        alike = [row for row in areas if curves[row["curve"]].spec.kind.name == name]
+        table = _portfolios(f"Areas' own portfolios and VAs in {name}, bp", alike, curves)
+        blocks.append(replace(table, folded=name != va["curve"]))
+    return blocks
 
 
 def _area(row: Record) -> str | None:

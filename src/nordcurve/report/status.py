@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from nordcurve.report.day import Day, Record
+from nordcurve.rules.markets import kind_of
 
+_MOST_NAMED = 12
 Tone = Literal["good", "warning", "error", "closed"]
 
 
@@ -61,9 +63,20 @@ def _about_curves(day: Day) -> list[Remark]:
         for mark in curve.marks.items():
             names.setdefault(mark, []).append(curve.name)
     return [
-        Remark(label, "warning", ", ".join(curves), [sentence])
+        Remark(label, "warning", _listed(curves), [sentence])
         for (label, sentence), curves in names.items()
     ]
+
+
+def _listed(names: list[str]) -> str:
+    """Many curves are named by kind, each with its currencies and areas."""
+    if len(names) <= _MOST_NAMED:
+        return ", ".join(names)
+    by_kind: dict[str, list[str]] = {}
+    for currency, _, curve in (name.partition(".") for name in names):
+        area = (kind := kind_of(curve)) and kind.area
+        by_kind.setdefault(curve.removesuffix(f"_{area}"), []).append(area or currency)
+    return "; ".join(f"{kind} for {', '.join(codes)}" for kind, codes in by_kind.items())
 
 
 def _about_finding(finding: Record) -> Remark:

@@ -13,6 +13,7 @@ class FamilyLimits(SettingsTable):
     rate_range_pct: tuple[float, float] | None = None
     # How many times the general gap to its neighbours is allowed.
     neighbour_gap_factor: Positive | None = None
+    smallest_curve_pct: Positive | None = None
     over_swaps_bp: tuple[float, float] | None = None
     daily_move_bp: Positive | None = None
 
