@@ -140,7 +140,7 @@ def test_a_refused_day_casts_no_doubt_on_the_next(check):
 
 
 def test_a_holiday_and_a_future_day_are_refused(check):
-    assert checks_of(check({}, day="2026-04-02"), "error") == ["not_banking_day"]
+    assert checks_of(check({}, day="2026-04-03"), "error") == ["not_banking_day"]
     ahead = add_banking_days(copenhagen_time().date() + timedelta(days=1), 1)
     assert "future_date" in checks_of(check({}, day=ahead), "error")
 

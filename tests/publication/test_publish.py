@@ -101,7 +101,7 @@ def test_a_mistyped_year_does_not_outlive_its_correction(demo_home, cli, tmp_pat
 
 def test_a_backfill_of_a_holiday_alone_is_an_error(sample_home, cli, tmp_path):
     assert (
-        cli("backfill", write_quotes(tmp_path / "q.csv", ("2026-04-02", sample_quotes()))).code == 1
+        cli("backfill", write_quotes(tmp_path / "q.csv", ("2026-04-03", sample_quotes()))).code == 1
     )
 
 

@@ -184,6 +184,6 @@ def test_reconcile_tells_finanstilsynets_va_from_its_ufr(
 def test_the_wrong_months_release_and_the_wrong_command_are_named(releases, home, cli):
     import_files(home, releases / "EIOPA_RFR_20251130.zip")
     result = cli("preview", SAMPLE / "quotes-2026-01-30.csv", "--va", "eiopa")
-    assert "release for 2025-11, though a later one is due" in result.err
+    assert "release for 2025-12 is due and not imported" in result.err
     result = cli("preview", releases / "EIOPA_RFR_20251130.zip")
     assert (result.err.count("error"), "Give it to `nordcurve import`" in result.err) == (1, True)

@@ -80,6 +80,7 @@ def test_every_real_month_is_published_and_reprices(cases, home, cli, prefect_se
 
 
 def test_the_floor_binds_under_the_old_rule_alone_and_says_so(home, tmp_path):
+    configure(home, 'curves = ["SEK.fffs2013_pension", "SEK.fffs2013_other", "SEK.fffs2019"]')
     block = computed(home, swaps(tmp_path, "2021-06-30", shift_pct=-1.4))
     assert recipe_of(block, "SEK.fffs2013_pension").rates["base"][0] == 0
     assert recipe_of(block, "SEK.fffs2019").rates["base"][0] == pytest.approx(-0.0023)
@@ -97,7 +98,7 @@ def test_the_ufr_of_fffs_2019_may_be_transitional(home, tmp_path, setting, ufr):
 
 
 def test_quotes_must_reach_twenty_years_unless_the_forward_is_held(home, tmp_path):
-    file = swaps(tmp_path, "2019-06-28", TENORS[:-1])
+    file = swaps(tmp_path, "2015-06-30", TENORS[:-1])
     assert checks_of(computed(home, file), "error") == ["missing_quotes"]
     configure(home, "[swedish]\nhold_last_forward = true")
     block = computed(home, file)

@@ -35,13 +35,13 @@ def test_a_publication_stands_when_its_report_cannot_be_written(prefect_server, 
 
 
 def test_a_fault_in_the_report_becomes_one_line(home, monkeypatch):
-    from nordcurve.tasks.report import write_daily_report
+    from nordcurve.tasks.report import write_daily_reports
 
-    def fail(*_):
+    def fail(*_, **__):
         raise RuntimeError("two\nlines")
 
     monkeypatch.setattr(page, "write_report", fail)
-    assert "RuntimeError: two lines." in write_daily_report.fn(home, RESTATED)
+    assert "RuntimeError: two lines." in write_daily_reports.fn(home, [RESTATED])[0]
 
 
 @pytest.mark.parametrize(

@@ -104,10 +104,10 @@ def test_reconcile_finds_no_gap(run, tmp_path, name, flags):
 
 def test_the_public_layout_is_finanstilsynets(run, tmp_path, cases):
     theirs = openpyxl.load_workbook(cases / "denmark" / "finanstilsynet-workbook.xlsx")
-    run("export", tmp_path / "public.xlsx", "--public")
+    run("export", tmp_path / "public.xlsx", "--public", "--date", RESTATED)
     for sheet in openpyxl.load_workbook(tmp_path / "public.xlsx"):
         assert next(sheet.values) == next(theirs[sheet.title].values)
-    run("export", tmp_path / "public.csv", "--public", "--nordic")
+    run("export", tmp_path / "public.csv", "--public", "--nordic", "--date", RESTATED)
     published = (cases / "denmark" / "daily-2016-published.csv").read_text("latin-1")
     ours = (tmp_path / "public.csv").read_text("utf-8-sig")
     assert ours.splitlines()[0] == published.splitlines()[0]
@@ -136,7 +136,8 @@ def test_by_default_it_writes_the_latest_day_and_tells_of_a_later_refusal(run, t
 def test_a_public_file_marks_only_the_day_with_a_caveat(run, tmp_path):
     run("export", tmp_path / "public.csv", "--public", "--from", RESTATED, "--to", CARRIED)
     remarks = [row["Bemærkning"] for row in read_csv(tmp_path / "public.csv")]
-    assert remarks == ["", f"Quotes carried from {RESTATED}."]
+    warned = "Published with warnings: quotes_carried, unchanged_curve."
+    assert remarks == ["", f"Made from quotes carried from {RESTATED}. {warned}"]
 
 
 def test_as_of_leaves_out_later_runs(run, week, tmp_path):

@@ -173,7 +173,7 @@ def test_the_latest_day_is_refused_and_shows_no_curve_as_its_own(report):
 def test_carried_quotes_are_marked_and_are_the_ones_shown(report):
     page = report("--date", CARRIED)
     assert page.locator(".verdict h2").inner_text() == "Published, with remarks"
-    assert f"Quotes carried from {RESTATED}." in page.locator("#status").inner_text()
+    assert f"quotes carried from {RESTATED}." in page.locator("#status").inner_text()
     assert "with_va carried quotes" in table(page, "DKK", "Zero rates, annually compounded, %")
     quotes = table(page, "Inputs", "Quotes used; government rates are annually compounded")
     assert quotes[f"EUR.SWAP.10Y carried from {RESTATED}"][:2] == ["2.8736", "percent"]
