@@ -47,12 +47,13 @@ def main(folder: Path) -> int:
             *([] if name == "DKK" else ["--va", "full"]),
         ]
         cost = nordcurve(command, folder / f"{name}.csv", *flags)
-        counts = home.store().rows(
-            "SELECT count(DISTINCT currency), (SELECT count(*) FROM va) FROM calibrations"
+        ((currencies, with_va, days),) = home.store().rows(
+            "SELECT (SELECT count(DISTINCT currency) FROM calibrations), count(DISTINCT currency),"
+            " count(DISTINCT reference_date) FROM va"
         )
-        days = len(YEAR) if name == "year" else 1
-        if counts != [(1, 1) if name == "DKK" else (CURRENCIES, WITH_VA * days)]:
-            raise RuntimeError(f"{name} published {counts}, which is not the work to be timed")
+        wanted = (1, 1) if name == "DKK" else (CURRENCIES, WITH_VA)
+        if (currencies, with_va, days) != (*wanted, len(YEAR) if name == "year" else 1):
+            raise RuntimeError(f"{name} did not publish the work that is to be timed")
         return cost
 
     attempts = [[run(name, attempt) for name in files] for attempt in range(_ATTEMPTS)]

@@ -22,6 +22,7 @@ def changed(quotes, family, change):
     ("family", "change", "check", "words"),
     [
         ("IT.GOV", lambda v, t: (1 + v / 100) ** -t, "wrong_unit", "like discount factors"),
+        ("RO.GOV", lambda v, t: (v + 2) / 100, "wrong_unit", "like decimals"),
         ("EA.GOV", lambda v, t: v + 11, "implausible_spread", "from the EUR swaps"),
         ("EUR.CORP.FIN.A.YIELD", lambda v, t: v - 2, "implausible_spread", "-100 to +900 bp"),
         ("EUR.CORP.FIN.A.DURATION", lambda v, t: 12 * v, "out_of_range", "0.1 to 25"),
@@ -34,7 +35,7 @@ def changed(quotes, family, change):
     ],
 )
 def test_a_wrong_unit_or_level_is_refused(home, quotes, family, change, check, words):
-    listing(home, "EUR.with_va_IT")
+    listing(home, "EUR.with_va_IT", "RON.basic")
     (error,) = errors(compute(home, (DAY, changed(quotes[DAY], family, change))))
     assert error.check_name == check
     assert words in error.message

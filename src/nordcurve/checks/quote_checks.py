@@ -85,6 +85,7 @@ def _measure(ladder: Ladder, names: Sequence[str], limits: CheckSettings) -> Row
         "carried_from_previous_day": ladder.carried,
         "mostly_out_of_range": in_bp,
         "largest_rate_pct": max(map(abs, values)) if is_curve else np.nan,
+        "smallest_curve_pct": limits.smallest_curve_pct,
         "neighbour_gap_ratio": shape,
     }
     if shape > 1:
@@ -188,7 +189,7 @@ def _ladder_checks(limits: CheckSettings) -> list[Check]:
         error(
             "wrong_unit",
             column="largest_rate_pct",
-            at_least=limits.smallest_curve_pct,
+            at_least="smallest_curve_pct",
             blank_ok=True,
             explain=partial(faults.wrong_unit, "decimals"),
             facts=span,
