@@ -20,7 +20,7 @@ from nordcurve.valuation.cash_flows import SIDES, Book
 from nordcurve.valuation.request import ValueRequest
 from nordcurve.valuation.valuing import ReadFile, value_file
 
-COUNT = 1_000_000
+COUNT, TURNS = 1_000_000, 12
 DAY, MONTH_BEFORE = date(2026, 1, 30), date(2025, 12, 30)
 CURVES = dict(zip(SIDES, ("with_va", "government", "basic"), strict=True))
 
@@ -85,8 +85,12 @@ def main(folder: Path) -> int:
                 run(["value", str(path), "--home", str(folder)])
             assert "Interest-rate capital" in sys.stdout.getvalue()
 
-    extra = best_seconds(lambda: command(many)) - best_seconds(lambda: command(ten))
-    plain = best_seconds(lambda: pd.read_csv(many))
+    # In turns, so that a busy moment does not fall on one side alone.
+    works = lambda: command(many), lambda: command(ten), lambda: pd.read_csv(many)
+    large, small, plain = np.min(
+        [[best_seconds(w, 1) for w in works] for _ in range(TURNS)], axis=0
+    )
+    extra = large - small
     what = f"`value`, less its time on ten flows ({extra:.2f} s), over read_csv ({plain:.2f} s)"
     targets.judge(what, extra / plain, most=6)
     return targets.missed
