@@ -63,5 +63,5 @@ def _statement_sheet(valuation: Valuation, statement: Statement) -> Sheet:
             cells = zip([words.get(name, name), *values], is_rate, strict=True)
             rows.append([Percent(x) if rate and x is not None else x for x, rate in cells])
         rows += [[sentence] for sentence in table.note.replace(". ", ".\n").splitlines()]
-    title = f"{valuation.files[0].file} on {valuation.day}, in {statement.currency}"
+    title = f"{valuation.files[0].source.name} on {valuation.day}, in {statement.currency}"
     return Sheet(statement.name[:31], [Title(title)], rows, len(rows))

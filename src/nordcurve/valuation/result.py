@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from nordcurve.published.curve import StoredCurve
-from nordcurve.reading import Remarks
+from nordcurve.reading import Remarks, Source
 from nordcurve.valuation.cash_flows import ControlTotal
 from nordcurve.valuation.request import ValueRequest
 from nordcurve.valuation.statement import MEASURES, Statement
@@ -27,8 +27,7 @@ class CurveMark(NamedTuple):
 
 class InputFile(NamedTuple):
     reference_date: date
-    file: str
-    sha256: str
+    source: Source
 
 
 @dataclass(frozen=True)

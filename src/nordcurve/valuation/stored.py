@@ -30,7 +30,7 @@ class StoredBook:
 
 def store_book(run: Run, name: str, settings: BookSettings, valuation: Valuation) -> bool:
     """Replace the day's valuation, which stays as a revision. False if nothing differs."""
-    key, file = {"reference_date": valuation.day, "book": name}, valuation.files[0]
+    key, file = {"reference_date": valuation.day, "book": name}, valuation.files[0].source
     editions = valuation.current, valuation.parallel
     figures = [
         (s.portfolio or None, s.currency, s.curve, *figure)
@@ -42,7 +42,7 @@ def store_book(run: Run, name: str, settings: BookSettings, valuation: Valuation
     marks = [f"{mark.curve} on {mark.reference_date}: {mark.text}" for mark in valuation.marks]
     lines = {"marks": marks, **vars(valuation.remarks)}
     inputs = {
-        **{"file": file.file, "sha256": file.sha256, "since": valuation.since},
+        **{"file": file.name, "sha256": file.sha256, "since": valuation.since},
         "rows_read": sum(total.rows for total in valuation.control_totals),
         "settings": settings.model_dump_json(),
         **{column: "\n".join(texts) or None for column, texts in lines.items()},

@@ -106,7 +106,7 @@ def marks(valuation: Valuation) -> Table:
 
 
 def inputs(valuation: Valuation) -> Table:
-    rows = [[day, file, f"SHA-256 {sha256}"] for day, file, sha256 in valuation.files]
+    rows = [[day, file.name, f"SHA-256 {file.sha256}"] for day, file in valuation.files]
     for curve in valuation.curves:
         row, spec = curve.calibration, curve.spec
         facts = [

@@ -33,11 +33,11 @@ from nordcurve.valuation.wording import STEPS
 @dataclass(frozen=True, eq=False)
 class ReadFile:
     content: CashFlowFile
-    sha256: str
+    source: Source
 
     @classmethod
     def of(cls, source: Source, options: ReadOptions) -> "ReadFile":
-        return cls(read_cash_flows(source, options), source.sha256)
+        return cls(read_cash_flows(source, options), source)
 
 
 def value_file(
@@ -61,15 +61,15 @@ def value_file(
         raise InputError(file.content.name, cause, remedy)
     valuer = _Valuer(store, settings, request, main, {area_currency: request.area})
     day = valuer.chosen(request.day, main if has_main else stated[0]).day
-    files, earlier = [InputFile(day, file.content.name, file.sha256)], None
+    files, earlier = [InputFile(day, file.source)], None
     if since:
         if since >= day:
             cause = f"{since} is not before the valuation date, {day}"
             raise InputError("--since", cause, "Give an earlier day, or a later --date.")
         old = earlier_file or file
         earlier = book_on(old.content, since, main, request, request.drop_paid)
-        files.append(InputFile(since, old.content.name, old.sha256))
-    serves_both = bool(since) and files[0].sha256 == files[-1].sha256
+        files.append(InputFile(since, old.source))
+    serves_both = bool(since) and files[0].source.content == files[-1].source.content
     book = book_on(file.content, day, main, request, request.drop_paid or serves_both)
     if serves_both and file.content.records["date"].isna().any():
         book.remarks.notices.append(
