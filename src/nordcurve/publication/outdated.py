@@ -1,4 +1,4 @@
-"""Outdated curves: those whose day now has other parameters than they were made with.
+"""Outdated curves: those whose day now has other parameters, or other quotes to carry.
 
 They are found, and restated, by planning their days again from the store alone.
 """
@@ -13,19 +13,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nordcurve.curves.block import Block
-from nordcurve.curves.build import Built
+from nordcurve.curves.day_quotes import DayQuotes
 from nordcurve.curves.plan import Plan
-from nordcurve.curves.spec import Spec
+from nordcurve.curves.spec import Key, Spec
 from nordcurve.findings import errors_in
 from nordcurve.maths.curve import BP, Floats
 from nordcurve.parameters.book import ParameterBook
 from nordcurve.publication.blocks import blocks_from, on_days, stored_quotes
 from nordcurve.publication.request import Request
-from nordcurve.publication.steps import Computed, compute_plainly
+from nordcurve.publication.steps import compute_plainly
 from nordcurve.rules.scenarios import BASE
 from nordcurve.settings import Settings
 from nordcurve.store.reader import Store
 from nordcurve.store.revisions import changed_values
+from nordcurve.store.stored_curves import SAME_CURVE_BP
 from nordcurve.version import code_version
 
 # A VA may rest on the month-end before last, early in a month.
@@ -37,8 +38,10 @@ _TOUCHED_FROM = """
         ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS touched_from, code_version, request
     FROM runs LEFT JOIN (
         SELECT run_id, min(first_day) AS first_day FROM (
-            SELECT run_id, valid_from AS first_day FROM parameters
-            UNION ALL SELECT run_id, reference_date + 1 FROM va_revisions
+            -- A release that is imported again may give up its first days.
+            SELECT run_id, min(valid_from) OVER (PARTITION BY coalesce(release_date, valid_from),
+                release_date IS NULL) AS first_day FROM parameters
+            UNION ALL SELECT run_id, reference_date + 1 FROM calibrations_revisions
             UNION ALL SELECT run_id, reference_date + 1 FROM va_portfolios
             UNION ALL SELECT run_id, reference_date + 1 FROM supersessions WHERE subject = 'curve'
         ) GROUP BY 1
@@ -75,8 +78,10 @@ class Replay:
     days: tuple[date, ...]
 
     def blocks(self, store: Store) -> Iterator[Block]:
-        def quotes_on(days: set[date]) -> dict[date, Any]:
-            return dict(sorted(stored_quotes(store, days).items()))
+        def quotes_on(days: set[date]) -> dict[date, DayQuotes]:
+            # A day whose quotes were all carried has none in the store.
+            own = {day: DayQuotes() for day in days.intersection(self.days)}
+            return dict(sorted((own | stored_quotes(store, days)).items()))
 
         every_day = {day for (day,) in store.rows("SELECT DISTINCT reference_date FROM va")}
         return blocks_from(self.days, quotes_on, self.request, self.settings, store, every_day)
@@ -89,9 +94,7 @@ def outdated_curves(
     found = []
     for replay, specs in _suspects(store, settings, first, last):
         outdated = [
-            each
-            for block in replay.blocks(store)
-            for each in _compared(store, specs, compute_plainly(block))
+            each for block in replay.blocks(store) for each in _compared(store, specs, block)
         ]
         if days := tuple(sorted({each.day for each in outdated})):
             found.append(
@@ -107,13 +110,13 @@ def all_outdated(
     return sorted((each for _, outdated in groups for each in outdated), key=_key)
 
 
-def _key(each: Outdated) -> tuple[date, str]:
+def _key(each: Outdated) -> Key:
     return each.day, each.name
 
 
 def _suspects(
     store: Store, settings: Settings, first: date, last: date
-) -> Iterator[tuple[Replay, dict[tuple[date, str], Spec]]]:
+) -> Iterator[tuple[Replay, dict[Key, Spec]]]:
     """A quick sieve: most curves were made by this code, after all that could bear on them."""
     start = max(first, date.min + _LONGEST_REACH) - _LONGEST_REACH
     rows = store.records(
@@ -132,11 +135,11 @@ def _suspects(
     for row in rows:
         spec = Spec.of_row(row)
         by_day.setdefault(spec.day, {}).setdefault(_terms(row["request"]), []).append(spec)
-        if _differs(spec, book):
+        if _no_longer_so(spec, book):
             reach = spec.day + _LONGEST_REACH
         if spec.day >= first and (row["touched"] or spec.marks or spec.day <= reach):
             suspect_days.add(spec.day)
-    groups: dict[tuple[str, ...], dict[tuple[date, str], Spec]] = {}
+    groups: dict[tuple[str, ...], dict[Key, Spec]] = {}
     for day in sorted(suspect_days):
         for record, specs in by_day[day].items():
             group = groups.setdefault((record, *sorted(spec.name for spec in specs)), {})
@@ -155,38 +158,55 @@ def _terms(request: str) -> str:
     return json.dumps({"options": options, "settings": record["settings"]}, sort_keys=True)
 
 
-def _differs(spec: Spec, book: ParameterBook) -> bool:
+def _no_longer_so(spec: Spec, book: ParameterBook) -> list[str]:
+    """What has become of the dated parameters that it was made with."""
     now = {name: book.on(spec.day, spec.currency, name) for name in spec.origins}
-    return any(entry is None or entry.value != spec.parameters[name] for name, entry in now.items())
+    gone = [f"{name} is no longer in force" for name, entry in now.items() if entry is None]
+    values = {name: entry.value for name, entry in now.items() if entry}
+    return [*gone, *changed_values(spec.parameters, values)]
 
 
-def _compared(
-    store: Store, specs: dict[tuple[date, str], Spec], computed: Computed
-) -> Iterator[Outdated]:
-    changes = {
-        key: told
-        for key, plan in computed.judged.plans.items()
-        if key in specs and (told := _changes(specs[key], plan, computed.curves.get(key)))
-    }
+def _compared(store: Store, specs: dict[Key, Spec], block: Block) -> Iterator[Outdated]:
+    computed = compute_plainly(block)
+    plans, errors = computed.judged.plans, errors_in(computed.judged.findings)
     query = (
         "SELECT reference_date, currency || '.' || curve, list(zero_rate ORDER BY maturity_years)"
         f" FROM curves WHERE scenario = '{BASE}' GROUP BY ALL"
     )
-    rows = store.rows(*on_days(query, {day for day, _ in changes})) if changes else ()
-    errors = errors_in(computed.judged.findings)
-    for day, name, rates in (row for row in rows if row[:2] in changes):
-        if built := computed.curves.get((day, name)):
-            yield Outdated(day, name, changes[day, name], (built.rates - np.array(rates)) / BP)
-        else:
+    for day, name, rates in store.rows(*on_days(query, block.days)):
+        if (key := (day, name)) not in specs or key not in plans:
+            continue
+        old, plan = specs[key], plans[key]
+        if built := computed.curves.get(key):
+            change_bp = (built.rates - np.array(rates)) / BP
+            if told := _changes_of_rebuilt(old, plan, np.abs(change_bp).max() > SAME_CURVE_BP):
+                yield Outdated(day, name, told, change_bp)
+        elif told := [
+            *_changes(old, plan),
+            *_newly_typed(old, plan),
+            *_no_longer_so(old, block.book),
+        ]:
             obstacle = next((f.message for f in errors if f.reference_date == day), "")
-            yield Outdated(day, name, changes[day, name], None, obstacle)
+            yield Outdated(day, name, list(dict.fromkeys(told)), None, obstacle)
 
 
-def _changes(old: Spec, plan: Plan, built: Built | None) -> list[str]:
-    new = plan.spec
+def _changes(old: Spec, plan: Plan) -> list[str]:
     told = [f"{name} is no longer in force" for name in plan.lacking]
-    told += changed_values({"the method": old.method}, {"the method": new.method})
-    told += changed_values(old.parameters, new.parameters)
-    if built and len(new.marks) < len(old.marks):
+    told += changed_values({"the method": old.method}, {"the method": plan.spec.method})
+    return [*told, *changed_values(old.parameters, plan.spec.parameters)]
+
+
+def _changes_of_rebuilt(old: Spec, plan: Plan, has_moved: bool) -> list[str]:
+    """Rates that come out otherwise are outdated, whether or not the cause can be named."""
+    told = _changes(old, plan)
+    if has_moved:
+        told += [*_newly_typed(old, plan), *changed_values(old.quotes, plan.spec.quotes)]
+        told = told or ["its rates come out otherwise"]
+    if len(plan.spec.marks) < len(old.marks):
         told.append("what it was waiting for is confirmed")
     return told
+
+
+def _newly_typed(old: Spec, plan: Plan) -> list[str]:
+    typed = (name for name, entry in plan.entries.items() if entry.is_typed)
+    return [f"{name} is new" for name in typed if name not in old.parameters]

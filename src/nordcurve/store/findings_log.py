@@ -34,39 +34,46 @@ def acceptances(store: Store) -> tuple[Recorded, ...]:
 
 
 def record_findings(run: Run, findings: Iterable[Finding], examined: Examined) -> list[Finding]:
-    """Store the findings that are new, and return them. Close those examined and not found."""
+    """Store the findings that are new, and return them. Close those examined and not found.
+
+    A known one that reaches more results than it did is stored again, so that they bear it too.
+    """
     current: dict[tuple[object, ...], dict[str, Finding]] = {}
     for each in findings:
-        current.setdefault((each.reference_date, each.check_name, each.severity), {})[each.id] = (
-            each
-        )
+        kind = each.reference_date, each.check_name, each.severity
+        current.setdefault(kind, {})[each.id] = each
     known = run.store.rows(
         "SELECT finding_id, reference_date, check_name, message, severity, affects, run_id, is_open"
         " FROM findings WHERE is_open OR finding_id IN (SELECT finding_id FROM acceptances)"
+        " ORDER BY run_id DESC"
     )
+    widened = []
     for identifier, day, check_name, message, severity, affects, run_id, is_open in known:
-        alike, recorded = current.get((day, check_name, severity), {}), (day, check_name, message)
-        again = [key for key, f in alike.items() if f.matches(Recorded(identifier, *recorded))]
-        for key in again:
-            del alike[key]
         stored = OpenFinding(identifier, day, severity, check_name, affected_names(affects))
-        if is_open and not again and examined(stored):
+        alike = current.get((day, check_name, severity), {})
+        recorded = Recorded(identifier, day, check_name, message)
+        again = [alike.pop(key) for key in list(alike) if alike[key].matches(recorded)]
+        more = {name for finding in again for name in finding.affects}.difference(stored.affects)
+        if more:
+            reach = ", ".join(sorted({*stored.affects, *more}))
+            widened.append(_row(again[0]) | {"finding_id": identifier, "affects": reach})
+        if is_open and (more or (not again and examined(stored))):
             run.supersede("finding", day, run_id, identifier)
     new = [finding for alike in current.values() for finding in alike.values()]
-    rows = [
-        {
-            "reference_date": finding.reference_date,
-            "severity": finding.severity,
-            "check_name": finding.check_name,
-            "message": finding.message,
-            "affects": ", ".join(finding.affects),
-            "can_accept": finding.can_accept or finding.severity == "warning",
-            "finding_id": finding.id,
-        }
-        for finding in new
-    ]
-    run.add("findings", rows)
+    run.add("findings", [*map(_row, new), *widened])
     return new
+
+
+def _row(finding: Finding) -> dict[str, object]:
+    return {
+        "reference_date": finding.reference_date,
+        "severity": finding.severity,
+        "check_name": finding.check_name,
+        "message": finding.message,
+        "affects": ", ".join(finding.affects),
+        "can_accept": finding.can_accept or finding.severity == "warning",
+        "finding_id": finding.id,
+    }
 
 
 def accept_findings(
