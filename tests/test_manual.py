@@ -25,6 +25,10 @@ def blocks(page, *languages):
     return [(language, code) for language, code in found if language in languages]
 
 
+def slug(heading):
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
 def run_block(language, code, folder, **variables):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
@@ -32,6 +36,7 @@ def run_block(language, code, folder, **variables):
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, f"{code}\n{done.stderr}"
     assert "Traceback" not in done.stderr
+    return done.stdout
 
 
 @pytest.mark.parametrize(
@@ -43,8 +48,41 @@ def test_the_examples_run(page, demo_run, tmp_path):
         run_block(language, code, tmp_path, NORDCURVE_HOME="nordcurve-demo")
 
 
-def test_the_readmes_three_commands_end_in_excel(cases, tmp_path, prefect_server):
+def test_the_examples_va_by_hand_is_the_stored_one(demo_run):
+    table = (ROOT / "docs" / "methods.md").read_text(encoding="utf-8").replace("**", "")
+    by_hand = dict(re.findall(r"(?m)^\| ([^|]+) \|[^|]+\| ([\d.]+) \|$", table))
+    query = "FROM va WHERE currency = 'DKK' AND reference_date = '2026-01-30'"
+    (stored,) = demo_run[0].store().records(query)
+    for step, column in {
+        "Index spread": "corp_spread_bp",
+        "Its correction": "corp_correction_bp",
+        "RCS": "rcs_bp",
+        "The same with national weights": "country_rcs_bp",
+        "Simplified VA": "simplified_va_bp",
+        "Scaled": "scaled_va_bp",
+        "FT factor": "ft_factor_bp",
+        "VA": "va_bp",
+    }.items():
+        assert float(by_hand[step]) == round(stored[column], 3), step
+
+
+@pytest.fixture
+def readme(cases, tmp_path):
+    """Its two ways in, with EIOPA's zip at hand."""
     shutil.copy(cases / "eiopa" / "releases" / "EIOPA_RFR_20251231.zip", tmp_path)
+    make, zip_alone, daily = blocks(ROOT / "README.md", "sh")
+    assert re.findall(r"(?m)^make \w+", make[1]) == ["make demo", "make test"]
+    return {"zip alone": zip_alone, "daily": daily}
+
+
+def test_the_readmes_zip_alone_gives_a_value(readme, tmp_path):
+    (tmp_path / "cash-flows.csv").write_text("date,amount\n2026-12-31,1000000\n")
+    printed = run_block(*readme["zip alone"], tmp_path)
+    # EIOPA prints 2.245% for one year in DKK with VA.
+    assert re.search(rf"present_value +{1e6 / 1.02245:,.0f}\b", printed)
+
+
+def test_the_readmes_daily_quotes_end_in_excel(readme, tmp_path, prefect_server):
     swaps = {ticker: float(value) for ticker, value in sample_quotes().items() if "EUSA" in ticker}
     export = openpyxl.Workbook()
     for row in (
@@ -54,9 +92,7 @@ def test_the_readmes_three_commands_end_in_excel(cases, tmp_path, prefect_server
     ):
         export.active.append(row)
     export.save(tmp_path / "bloomberg.xlsx")
-    make, commands = blocks(ROOT / "README.md", "sh")
-    assert re.findall(r"(?m)^make \w+", make[1]) == ["make demo", "make test"]
-    run_block(*commands, tmp_path)
+    run_block(*readme["daily"], tmp_path)
     sheet = openpyxl.load_workbook(tmp_path / "curves.xlsx")["RFR med VA"]
     assert sheet["B2"].value == pytest.approx(2.1726 - 0.11 + 0.18)
 
@@ -82,6 +118,11 @@ def test_every_setting_and_command_is_in_the_manual():
     assert [name for name in COMMANDS if f"nordcurve {name}" not in manual] == []
 
 
+def test_the_front_page_lists_every_page():
+    rows = re.findall(r"(?m)^\| \[.*?\]\(docs/(.*?)\)", (ROOT / "README.md").read_text("utf-8"))
+    assert sorted(rows) == [page.name for page in PAGES]
+
+
 def test_links_lead_somewhere():
     for page in (ROOT / "README.md", *PAGES):
         for file, anchor in re.findall(
@@ -91,10 +132,7 @@ def test_links_lead_somewhere():
             assert target.exists(), (page.name, file)
             if anchor:
                 headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
-                assert anchor in [h.lower().replace(" ", "-") for h in headings], (
-                    page.name,
-                    anchor,
-                )
+                assert anchor in map(slug, headings), (page.name, anchor)
 
 
 @pytest.mark.parametrize("name", COMMANDS)

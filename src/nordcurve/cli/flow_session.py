@@ -73,7 +73,7 @@ def start_server(home: Home, *, port: int = 0, scheduling: bool = False) -> Pref
             tell(f"Loading Prefect and Great Expectations, for the server in {API_URL} ...")
         _sign_in_to_own_server(named, in_the_home)
         return None
-    tell("Starting Prefect's local server: about 15 s, and up to a minute the first time ...")
+    tell("Starting Prefect's local server, which takes longest the first time ...")
     log = home.logs / f"prefect-{'serve' if scheduling else 'server'}.log"
     open_access = scheduling and home.settings.server.open_access
     server = PrefectServer(log, port=port, scheduling=scheduling, open_access=open_access)
