@@ -50,8 +50,7 @@ def histories(cases: Path) -> Iterator[History]:
         for curve in curves[curves["country"].str.startswith(name)].itertuples():
             day = last_banking_day_of_month(curve.reference_date, market.calendar)
             uses_ois = bool(curve.frequency and not curve.cra)
-            swaps = f"{market.peg or currency}.{'OIS' if uses_ois else 'SWAP'}"
-            family = swaps if curve.frequency else f"{market.area}.GOV"
+            family = market.family(curve.frequency, uses_ois)
             quotes = zip(curve.tenors, curve.quotes, strict=True)
             rows += [(day, f"{family}.{t:g}Y", 100 * quote, t) for t, quote in quotes]
             terms = {

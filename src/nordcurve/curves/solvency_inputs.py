@@ -11,11 +11,8 @@ def take_basics(draft: Draft) -> str:
     draft.take("cra_bp")
     draft.take("currency_adjustment_bp")
     draft.take_ufr()
-    if draft.take("coupon_frequency") == 0:
-        return f"{draft.market.area}.GOV"
     overnight = draft.in_force("uses_ois")
-    kind = "OIS" if overnight and overnight.value else "SWAP"
-    return f"{draft.market.peg or draft.currency}.{kind}"
+    return draft.market.family(draft.take("coupon_frequency"), bool(overnight and overnight.value))
 
 
 def deduction_bp(batch: Batch) -> Floats:

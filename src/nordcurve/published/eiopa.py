@@ -110,8 +110,7 @@ def _spec(row: dict[str, Any], book: ParameterBook) -> Spec:
     day, market, curve = row["reference_date"], market_of(row["currency"]), PREFIX + row["curve"]
     adjustment = book.on(day, market.currency, "currency_adjustment_bp")
     adjustment_bp = adjustment.value if adjustment else 0.0
-    family = f"{market.peg or market.currency}.{'SWAP' if row['deduction_bp'] else 'OIS'}"
-    family = family if row["frequency"] else f"{market.area}.GOV"
+    family = market.family(row["frequency"], overnight=not row["deduction_bp"])
     parameters: dict[str, Value] = {
         "area": row["area"],
         "cra_bp": row["deduction_bp"] - adjustment_bp,

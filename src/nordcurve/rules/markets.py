@@ -26,6 +26,12 @@ class Market:
     va: str = "eiopa"
     offered: bool = True
 
+    def family(self, coupon_frequency: float | None, overnight: bool) -> str:
+        """The quotes that its basic curve is fitted to."""
+        if coupon_frequency == 0:
+            return f"{self.area}.GOV"
+        return f"{self.peg or self.currency}.{'OIS' if overnight else 'SWAP'}"
+
 
 @dataclass(frozen=True)
 class CurveKind:
@@ -39,12 +45,11 @@ class CurveKind:
     stressed: bool = True
     imported: bool = False
     repealed: date | None = None
+    # For a curve with an area's own VA, such as `with_va_IT`.
+    area: str | None = None
 
     def is_repealed(self, day: date) -> bool:
         return self.repealed is not None and day >= self.repealed
-
-    # For a curve with an area's own VA, such as `with_va_IT`.
-    area: str | None = None
 
     def is_offered_in(self, currency: str) -> bool:
         return self.currencies is None or currency in self.currencies

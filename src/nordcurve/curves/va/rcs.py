@@ -23,7 +23,7 @@ class RiskCorrectedSpread(VaSource):
 
 def take_terms(draft: Draft) -> None:
     """All that the VA takes beside the currency's spread."""
-    take_undertakings_terms(draft)
+    _take_undertakings_terms(draft)
     if draft.currency == "EUR" and draft.take_if_given("country_rcs_bp") is not None:
         draft.take("dtar")
     if draft.market.va == "market":
@@ -36,7 +36,7 @@ def typed_country(spec: Spec) -> tuple[float, float] | None:
     return spec.number("country_rcs_bp"), spec.number("dtar")
 
 
-def take_undertakings_terms(draft: Draft) -> None:
+def _take_undertakings_terms(draft: Draft) -> None:
     """Of a typed ratio and the values that give one, the newer count; on one date, the ratio."""
     draft.take_if_given("undertaking_adjustment")
     ratio, values = draft.in_force("cssr"), filter(None, map(draft.in_force, _CSSR_VALUES))
