@@ -61,6 +61,12 @@ def test_ranges_go_by_currency_and_may_be_set(home, quotes):
     assert checks_of(compute(home, (DAY, high)), "error") == []
 
 
+def test_an_own_range_over_the_swaps_holds_for_danish_bonds_too(home, quotes):
+    listing(home, "DKK.basic", more='[checks.families."DK.GOV"]\nover_swaps_bp = [100, 200]')
+    (error,) = errors(compute(home, (DAY, quotes[DAY])))
+    assert "+100 to +200 bp" in error.message
+
+
 @pytest.mark.parametrize(
     ("instrument", "blocked"),
     [

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nordcurve.curves.ladders import Ladder
+from nordcurve.curves.va.market import GOVERNMENT, INDEX_YIELD
 from nordcurve.eiopa.va_markets import index_buckets
 from nordcurve.rules.markets import data_file
 from nordcurve.settings.checks import CheckSettings, FamilyLimits
@@ -32,12 +33,17 @@ class Limits:
 
     def __init__(self, general: CheckSettings) -> None:
         self.general, self._own = general, dict[str, Own]()
+        self._rows = [
+            *general.families.items(),
+            (GOVERNMENT, FamilyLimits(over_swaps_bp=general.government_spread_range_bp)),
+            (INDEX_YIELD, FamilyLimits(over_swaps_bp=general.covered_spread_range_bp)),
+            *_built_in(),
+        ]
 
     def of(self, ladder: Ladder) -> Own:
         if (family := ladder.need.family) not in self._own:
-            rows = [*self.general.families.items(), *_built_in()]
             own: dict[str, Any] = {}
-            for _, row in (each for each in reversed(rows) if fnmatchcase(family, each[0])):
+            for _, row in (each for each in reversed(self._rows) if fnmatchcase(family, each[0])):
                 own |= row.model_dump(exclude_none=True)
             factor, over_swaps = own.pop("neighbour_gap_factor", 1), own.pop("over_swaps_bp", None)
             for name in "neighbour_gap_bp", "neighbour_gap_per_spacing_bp":

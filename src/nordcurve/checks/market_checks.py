@@ -14,7 +14,6 @@ from nordcurve.checks.quote_faults import CORRECT_OR_ACCEPT, place_of
 from nordcurve.curves.block import Block
 from nordcurve.curves.day_quotes import Family
 from nordcurve.curves.ladders import Ladder
-from nordcurve.curves.va.market import GOVERNMENT, INDEX_YIELD
 from nordcurve.eiopa.areas import currency_of
 from nordcurve.eiopa.va_markets import base_currency
 from nordcurve.errors import InputError
@@ -103,11 +102,7 @@ def _swaps_beside(family: str, day: date) -> list[str]:
 def _spreads(ladder: Ladder, sound: dict[tuple[date, str], Family], own: Own) -> dict[str, object]:
     """How far a bond yield's spread over its currency's swaps lies outside its range."""
     family, day = ladder.need.family, ladder.day
-    danish = {
-        GOVERNMENT: own.limits.government_spread_range_bp,
-        INDEX_YIELD: own.limits.covered_spread_range_bp,
-    }
-    allowed = danish.get(family, own.over_swaps_bp) if ladder.quotes[0].unit == "percent" else None
+    allowed = own.over_swaps_bp if ladder.quotes[0].unit == "percent" else None
     beside = (sound.get((day, name)) for name in (_swaps_beside(family, day) if allowed else ()))
     if not (allowed and (swaps := next(filter(None, beside), None))):
         return {"spread_excess_bp": 0.0}
