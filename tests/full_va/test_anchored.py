@@ -67,6 +67,16 @@ def test_both_days_take_the_cra_now_in_force(home, quotes):
     assert va["unrounded_va_bp"] == pytest.approx(14, abs=1e-3)
 
 
+def test_a_typed_va_is_moved_from_its_own_months_end(home, quotes):
+    """January's VA holds January's move, though December's release is the latest imported."""
+    listing(home, NAME)
+    import_rows(home, "2026-02-04,EUR,eiopa_va_bp,18")
+    wider = shifted(quotes[DAY], "EA.GOV", 0.25)
+    days = (MONTH_END, quotes[MONTH_END]), (DAY, wider), ("2026-02-05", wider)
+    va = vas(anchored(home, *days))[NAME]
+    assert (str(va["anchor_date"]), va["va_bp"]) == (DAY, 18)
+
+
 def test_an_input_is_held_only_by_the_setting_and_is_listed(home, quotes):
     days = (MONTH_END, quotes[MONTH_END]), (DAY, without(quotes[DAY], "EUR.CORP.FIN.A."))
     listing(home, NAME)

@@ -28,6 +28,12 @@ def test_what_it_lists_is_enough_and_every_family_is_used(cli, home, quotes, sou
     assert {name for each in made.live() for name in each.plan.spec.quotes} == days[DAY].keys()
 
 
+def test_the_market_va_asks_for_the_whole_government_curve(cli):
+    rows = table(cli, "--va", "market")
+    today = {row["instrument"] for row in rows if row["reference_date"] == DAY}
+    assert {"DK.GOV.1Y", "DK.GOV.7Y", "DK.GOV.20Y"} < today
+
+
 def test_the_list_has_one_ticker_a_line_with_the_vendors_first(cli):
     result = cli("needs", "--date", DAY, "--va", "full", "--vendor", "LSEG", "--currency", "eur")
     lines = result.out.splitlines()

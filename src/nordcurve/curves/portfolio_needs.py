@@ -19,6 +19,8 @@ from nordcurve.errors import InputError
 from nordcurve.rules.markets import main_currency
 
 _NAMED_AT_MOST = 12
+# Whether a family of a currency is quoted.
+Has = Callable[[Need, str], bool]
 
 
 def has_today(draft: Draft, need: Need, currency: str) -> bool:
@@ -28,11 +30,20 @@ def has_today(draft: Draft, need: Need, currency: str) -> bool:
     return given or carried_ladder(block, draft.day, need, currency) is not None
 
 
+def without_curves(
+    portfolios: Portfolios, curves: Mapping[str, Draft], has: Has, essential: Iterable[str]
+) -> list[str]:
+    """Currencies that only government bonds are in, and whose basic curves cannot be made."""
+    kept = {*essential, *(y.currency for y in portfolios.inputs if y.shape != "zero_curve")}
+    return [
+        currency
+        for currency, basic in curves.items()
+        if currency not in kept and (basic.lacking or not has(basic.needs[0], currency))
+    ]
+
+
 def spare(
-    draft: Draft,
-    portfolios: Portfolios,
-    curves: Mapping[str, Draft],
-    has: Callable[[Need, str], bool],
+    draft: Draft, portfolios: Portfolios, curves: Mapping[str, Draft], has: Has
 ) -> tuple[list[str], list[str]]:
     """The missing basic and government curves that only the test for a country increase reads.
 
@@ -41,15 +52,7 @@ def spare(
     if portfolios.country is None or portfolios.is_of_area:
         return [], []
     own = portfolios.currency
-    essential = {
-        *own.currencies,
-        *(y.currency for y in portfolios.inputs if y.shape != "zero_curve"),
-    }
-    stand_ins = [
-        currency
-        for currency, basic in curves.items()
-        if currency not in essential and (basic.lacking or not has(basic.needs[0], currency))
-    ]
+    stand_ins = without_curves(portfolios, curves, has, own.currencies)
     spared = [
         yields.name
         for yields in portfolios.inputs

@@ -3,8 +3,9 @@
 from datetime import date, timedelta
 from itertools import pairwise
 
+from nordcurve.parameters.entries import Entry
 from nordcurve.parameters.timeline import Timeline
-from nordcurve.rules.calendars import add_banking_days, month_end
+from nordcurve.rules.calendars import add_banking_days, last_banking_day_of_month, month_end
 
 # Finanstilsynet's factor changes on the day that EIOPA publishes. That was typically the month's
 # fifth Danish banking day in 2016-2021, and has most often been the third since.
@@ -19,6 +20,12 @@ def in_force_from(release_date: date) -> date:
 
 def next_release(release_date: date) -> date:
     return month_end(release_date + timedelta(days=1))
+
+
+def day_behind(eiopa_va: Entry) -> date:
+    """The last Danish banking day of the month that one of EIOPA's VAs is for."""
+    month_before = eiopa_va.valid_from.replace(day=1) - timedelta(days=1)
+    return last_banking_day_of_month(eiopa_va.release_date or month_before)
 
 
 def day_of_factor_change(release_date: date, factors: Timeline) -> date | None:

@@ -14,13 +14,22 @@ from nordcurve.curves.portfolio_inputs import (
     days_for_closed_markets,
     needs_of,
 )
-from nordcurve.curves.portfolio_needs import ask_for, carried_records, has_today, named, spare
+from nordcurve.curves.portfolio_needs import (
+    ask_for,
+    carried_records,
+    has_today,
+    named,
+    spare,
+    without_curves,
+)
 from nordcurve.curves.portfolio_va import AT_LTAS, under_2027_rules
 from nordcurve.curves.va.full import Full, take_portfolios
 from nordcurve.curves.va_source import DraftOf, VaSource
 from nordcurve.errors import InputError
 from nordcurve.parameters.book import ParameterBook
+from nordcurve.parameters.in_force import day_behind
 from nordcurve.rules.calendars import last_banking_day_of_month
+from nordcurve.rules.markets import markets
 from nordcurve.settings import Settings
 from nordcurve.store.reader import Store
 
@@ -44,6 +53,8 @@ class Anchored(Full):
     ) -> Recalled:
         recalled = super().recall(store, book, settings, days)
         anchors = set(map(last_banking_day_of_month, recalled.releases))
+        vas = (book.on(day, currency, "eiopa_va_bp") for day in days for currency in markets())
+        anchors |= {day_behind(va) for va in vas if va and va.is_typed}
         others = anchors | days_for_closed_markets(anchors, settings)
         if settings.full_va.hold_missing:
             for (quoted,) in store.rows(_LAST_DAYS, [max(days)]):
@@ -68,8 +79,11 @@ class Anchored(Full):
         def on_both_days(need: Need, currency: str) -> bool:
             return has_today(draft, need, currency) and anchor.ladder(need, currency) is not None
 
+        def has_curve(need: Need, currency: str) -> bool:
+            return has_today(draft, need, currency) and anchor.has_curve(currency)
+
         if draft.block.settings.full_va.hold_missing:
-            stand_ins = _without_curves(draft, portfolios, curves, anchor)
+            stand_ins = without_curves(portfolios, curves, has_curve, [draft.currency])
             held = dict(_held(draft, portfolios, curves, others, stand_ins))
         else:
             stand_ins, spared = spare(draft, portfolios, curves, on_both_days)
@@ -99,24 +113,11 @@ class Anchored(Full):
 
 
 def _anchor(draft: Draft, curves: Mapping[str, Draft]) -> OtherDay:
+    """A typed VA may be for a later month than the release's, whose move it holds already."""
     release = date.fromisoformat(str(draft.parameters["va_release"]))
-    return OtherDay(draft.block, last_banking_day_of_month(release), curves)
-
-
-def _without_curves(
-    draft: Draft, portfolios: Portfolios, curves: Mapping[str, Draft], anchor: OtherDay
-) -> list[str]:
-    """Currencies that only foreign government bonds are in, and whose curves either day lacks."""
-    essential = {y.currency for y in portfolios.inputs if y.shape != "zero_curve"}
-    return [
-        currency
-        for currency, basic in curves.items()
-        if currency not in {draft.currency, *essential}
-        and (
-            basic.lacking
-            or not (has_today(draft, basic.needs[0], currency) and anchor.has_curve(currency))
-        )
-    ]
+    va = draft.in_force("eiopa_va_bp")
+    day = day_behind(va) if va and va.is_typed else last_banking_day_of_month(release)
+    return OtherDay(draft.block, day, curves)
 
 
 def _held(

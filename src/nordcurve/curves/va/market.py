@@ -12,12 +12,13 @@ from nordcurve.curves.ladders import Need
 from nordcurve.curves.plan import Draft, Fault, Plan
 from nordcurve.curves.spec import Key, Spec
 from nordcurve.curves.va_source import Context, DraftOf, Releases, Va, VaSource, with_va
+from nordcurve.eiopa.va_markets import government_tenors
 from nordcurve.errors import InputError
 from nordcurve.maths import volatility_adjustment as danish
 from nordcurve.maths.curve import BP, MATURITIES_YEARS
 from nordcurve.maths.rounding import round_half_away
-from nordcurve.parameters.book import Entry, ParameterBook
-from nordcurve.rules.calendars import last_banking_day_of_month
+from nordcurve.parameters.book import ParameterBook
+from nordcurve.parameters.in_force import day_behind
 
 CURRENCY = "DKK"
 GOVERNMENT, INDEX_YIELD, INDEX_DURATION = "DK.GOV", "DK.COVERED.YIELD", "DK.COVERED.DURATION"
@@ -41,7 +42,12 @@ class Market(VaSource):
 
     def days_behind(self, book: ParameterBook, days: Iterable[date]) -> set[date]:
         eiopa_vas = (book.on(day, CURRENCY, "eiopa_va_bp") for day in days)
-        return {_month_end(entry) for entry in eiopa_vas if entry}
+        return {day_behind(entry) for entry in eiopa_vas if entry}
+
+    def wants(self, draft: Draft, draft_of: DraftOf) -> dict[date, list[Need]]:
+        """The government quotes make a curve too, which two tenors would leave flat."""
+        whole_curve = Need(GOVERNMENT, optional=government_tenors())
+        return super().wants(draft, draft_of) | {draft.day: [whole_curve]}
 
     def compute(self, spec: Spec, curves: Mapping[Key, Built], releases: Releases) -> Va:
         return _plus_factor(_simplified_va(spec, curves), spec.number("ft_factor_bp"))
@@ -58,12 +64,6 @@ class Market(VaSource):
         for plan in plans:
             if plan.spec.day in block.days:
                 yield _with_ft_factor(plan, vas[plan.spec.key], simplified_bp, context)
-
-
-def _month_end(eiopa_va: Entry) -> date:
-    """The last Danish banking day of the month that one of EIOPA's VAs is for."""
-    month_before = eiopa_va.valid_from.replace(day=1) - timedelta(days=1)
-    return last_banking_day_of_month(eiopa_va.release_date or month_before)
 
 
 def _simplified_va(spec: Spec, curves: Mapping[Key, Built]) -> Va:
@@ -121,7 +121,7 @@ def _with_ft_factor(plan: Plan, va: Va, simplified_bp: dict[Key, float], context
     """A given factor holds until the next release is in force; otherwise it is computed."""
     spec, book = plan.spec, context.block.book
     eiopa, given = (book.on(spec.day, CURRENCY, name) for name in ("eiopa_va_bp", "ft_factor_bp"))
-    month_end, computed = _month_end(eiopa) if eiopa else None, None
+    month_end, computed = day_behind(eiopa) if eiopa else None, None
     if eiopa and month_end and (month_end, spec.name) in simplified_bp:
         computed = danish.ft_factor_bp(eiopa.value, simplified_bp[month_end, spec.name])
     if given and not (eiopa and eiopa.valid_from > given.valid_from):
