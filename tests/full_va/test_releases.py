@@ -7,6 +7,7 @@ from nordcurve.eiopa.portfolios import read_va_release
 from nordcurve.eiopa.release import Release, releases_in
 from nordcurve.eiopa.stored_portfolios import portfolios_in, store_portfolios, stored_portfolios
 from nordcurve.errors import InputError
+from nordcurve.home import Home
 from nordcurve.reading import load_sources
 from nordcurve.store.writer import writing
 
@@ -36,8 +37,8 @@ def test_the_euros_one_duration_replaces_those_of_euro_issuers_alone(read):
     assert set(durations.values()) == {8.7}
 
 
-def test_a_release_is_stored_once_and_a_corrected_one_takes_its_place(home, read):
-    first = read[1]
+def test_a_release_is_stored_once_and_a_corrected_one_takes_its_place(tmp_path, read):
+    home, first = Home(tmp_path), read[1]
     corrected = replace(first, holdings=first.holdings[1:])
     for version, is_new in (first, True), (first, False), (corrected, True):
         with writing(home.store_path, "import") as run:

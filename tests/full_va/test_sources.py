@@ -5,9 +5,11 @@ import pyarrow.parquet as pq
 import pytest
 
 from nordcurve.errors import InputError
+from nordcurve.operations.timetable import unpublished_days
+from nordcurve.publication.outdated import all_outdated
 from nordcurve.published.verification import verify_curves
 from tests.full_va.markets import DAY, compute, errors, listing, publish, shifted, vas, without
-from tests.support import checks_of, configure, import_rows, recipe_of
+from tests.support import checks_of, configure, import_rows, recipe_of, run_command
 
 PARALLEL = "[solvency_2027]\nparallel_run = true\n"
 
@@ -120,6 +122,35 @@ def test_a_closed_markets_last_quotes_are_carried(home, quotes):
     assert len(home.store().rows(query)) == 1
     assert not [v for v in verify_curves(home.store(), date(2026, 1, 19)) if v.faults]
     assert "quotes_carried" not in checks_of(compute(home, ("2026-01-20", closed)), "warning")
+
+
+def test_old_portfolios_are_marked_though_the_cra_is_typed(home, quotes):
+    listing(home, "EUR.with_va")
+    import_rows(home, "2026-02-04,EUR,cra_bp,10")
+    outcome = publish(home, ("2026-02-05", quotes[DAY]))
+    assert [(f.check_name, f.affects) for f in outcome.findings] == [
+        ("release_due", ("EUR.with_va",))
+    ]
+    marked = "SELECT curve, provisional_reason FROM calibrations WHERE provisional"
+    assert home.store().rows(marked) == [
+        ("with_va", "EIOPA's release for 2026-01 is due and not imported")
+    ]
+    assert all_outdated(home.store(), home.settings) == []
+
+
+def test_an_areas_parallel_curve_is_not_missed_after_the_switch(home, quotes):
+    configure(home, PARALLEL + '[full_va]\nareas = ["IT"]')
+    days = date(2027, 1, 29), date(2027, 2, 1)
+    own = without(quotes[DAY], "AUD.", "CNY.", "HKD.", "TW.", "CO.GOV")
+    outcome = publish(home, *((day, own) for day in days), backfill=True)
+    assert "EUR.with_va_2027_IT" in outcome.published[days[0]]
+    assert unpublished_days(home.store(), home.settings, *days) == []
+
+
+def test_show_gives_an_areas_va_and_no_other_curves_marks(published_cases):
+    result = run_command(published_cases, "show", "--curve", "EUR.with_va_2027_IT")
+    assert result.out.split()[-2:] == ["with_va_2027_IT", "29"]
+    assert result.err.count("is provisional") == 1
 
 
 def test_without_the_releases_portfolios_it_is_refused(home, quotes):

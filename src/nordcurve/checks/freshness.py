@@ -45,7 +45,7 @@ def _due(row: Row) -> InputError:
     return InputError(
         "parameters",
         f"EIOPA's release for {row['release_missing'][:7]} was due on {row['due_on']} and is not"
-        " imported, so an older one's CRA and VA are used",
+        " imported, so an older one's figures are used",
         "Import it when it is out, and run `nordcurve restate --outdated --reason TEXT`.",
     )
 

@@ -48,6 +48,11 @@ def print_day(
     for va in store.records("FROM va WHERE reference_date = ? AND currency = ?", [day, currency]):
         if va["curve"] in rates:
             print_va(currency, va)
+    if areas := [name for name in rates if (kind := kind_of(name)) and kind.area]:
+        query = "SELECT curve, va_bp FROM calibrations WHERE reference_date = ? AND currency = ?"
+        vas = dict(store.rows(query, [day, currency]))
+        say()
+        print_rows(["area's curve", "VA, bp"], ([n, vas[n]] for n in areas), number_formats="g")
 
 
 def print_curves(

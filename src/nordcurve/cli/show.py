@@ -52,11 +52,13 @@ def show(
         print_day(
             store, main.day, main.spec.currency, main.spec.curve if alone else None, form, marks
         )
-    tell_findings([], _remarks(store, main.day, main.spec.currency, marks))
+    shown = main.name if curve else None
+    tell_findings([], _remarks(store, main.day, main.spec.currency, shown, marks))
 
 
-def _remarks(store: "Store", day: date, currency: str, marks: Marks) -> list[str]:
-    remarks = mark_lines({name: own for name, own in marks.items() if name.startswith(currency)})
+def _remarks(store: "Store", day: date, currency: str, only: str | None, marks: Marks) -> list[str]:
+    shown = (name for name in marks if name.startswith(currency) and only in (None, name))
+    remarks = mark_lines({name: marks[name] for name in shown})
     query = (
         "SELECT severity, check_name, message FROM findings WHERE reference_date = ? AND is_open"
     )

@@ -102,7 +102,7 @@ class Draft:
         # The first ladder's quotes come first, and hold if a carried one has them too.
         for ladder in (*ladders, *ladders[:1]):
             quotes |= ladder.by_instrument
-        origins = {name: entry.origin for name, entry in self.entries.items()}
+        origins = {name: e.origin for name, e in self.entries.items() if name in self.parameters}
         named = self.day, self.currency, self.curve, self.method
         spec = Spec(*named, quotes, self.parameters, origins, tuple(self.marks))
         after = tuple(other.name for other in self.after)

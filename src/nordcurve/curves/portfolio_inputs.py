@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import cache, lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
 from nordcurve.curves.block import Block
@@ -10,7 +11,7 @@ from nordcurve.curves.ladders import Ladder, Need
 from nordcurve.eiopa import va_markets
 from nordcurve.eiopa.model_bonds import Portfolio, Yields, has_own_spread, portfolio_of, same_map_as
 from nordcurve.eiopa.portfolios import VaRelease
-from nordcurve.parameters.book import ParameterBook
+from nordcurve.parameters.book import Entry, ParameterBook
 from nordcurve.rules.calendars import CalendarName, add_banking_days, days_between, is_banking_day
 from nordcurve.rules.markets import kind_of, market_of, markets
 from nordcurve.settings import Settings
@@ -38,14 +39,15 @@ class Portfolios(NamedTuple):
         return [self.currency, *([self.country] if self.country else [])]
 
 
-def release_in_force(book: ParameterBook, day: date, currency: str) -> date | None:
-    """A typed value hides the release that it overrides, so several are looked at."""
+def released_entry(book: ParameterBook, day: date, currency: str) -> Entry | None:
+    """One of the release in force. A typed value hides a release's, so several are looked at."""
     entries = (
         book.on(day, each, parameter)
         for each in (currency, va_markets.base_currency())
         for parameter in ("cra_bp", "eiopa_va_bp")
     )
-    return max((e.release_date for e in entries if e and e.release_date), default=None)
+    released = (entry for entry in entries if entry and entry.release_date)
+    return max(released, key=attrgetter("release_date"), default=None)
 
 
 def portfolios_of(

@@ -11,6 +11,7 @@ from nordcurve.rules.calendars import (
     days_between,
     is_banking_day,
 )
+from nordcurve.rules.markets import kind_of
 from nordcurve.settings import Settings
 from nordcurve.settings.operations import ScheduleSettings
 from nordcurve.store.reader import Store
@@ -104,7 +105,7 @@ def unpublished_days(store: Store, settings: Settings, first: date, last: date) 
             passed.append(other)
 
     def lacks(day: date) -> bool:
-        expected = settings.curves or [n for n in usual(day) if not n.endswith("_2027")]
+        expected = settings.curves or [n for n in usual(day) if not _is_parallel(n)]
         wanted = {name for name in expected if is_banking_day(day, settings.calendar(name[:3]))}
         wanted |= {name for other, name in blocked if other == day}
         return day not in published or not wanted <= set(published[day])
@@ -112,6 +113,11 @@ def unpublished_days(store: Store, settings: Settings, first: date, last: date) 
     return [
         day for day in days_between(first, last) if timetable.is_banking_day(day) and lacks(day)
     ]
+
+
+def _is_parallel(name: str) -> bool:
+    """Such curves end when the 2027 rules apply, an area's own among them."""
+    return bool((kind := kind_of(name[4:])) and kind.name.endswith("_2027"))
 
 
 def missed_days(store: Store, settings: Settings, moment: datetime) -> list[date]:

@@ -16,7 +16,7 @@ from nordcurve.curves.portfolio_inputs import (
     days_for_closed_markets,
     needs_of,
     portfolios_of,
-    release_in_force,
+    released_entry,
 )
 from nordcurve.curves.portfolio_needs import ask_for, has_today, needs_lists_them, spare
 from nordcurve.curves.portfolio_va import portfolio_vas, release_of, under_2027_rules
@@ -34,7 +34,7 @@ from nordcurve.curves.va_source import (
 from nordcurve.eiopa.portfolios import VaRelease
 from nordcurve.eiopa.stored_portfolios import stored_portfolios
 from nordcurve.errors import InputError
-from nordcurve.parameters.book import ParameterBook
+from nordcurve.parameters.book import Entry, ParameterBook
 from nordcurve.rules.markets import main_currency
 from nordcurve.settings import Settings
 from nordcurve.store.reader import Store
@@ -47,14 +47,15 @@ class Full(VaSource):
 
     def stand_in(self, draft: Draft) -> str | None:
         """A currency for which EIOPA has no VA lacks it as it would with that source."""
-        release = _release(draft)
+        _, release = _release(draft)
         has_none = release and draft.currency not in release.portfolios
         return "eiopa" if has_none and not draft.in_force("eiopa_va_bp") else None
 
     def recall(
         self, store: Store, book: ParameterBook, settings: Settings, days: Collection[date]
     ) -> Recalled:
-        dates = {release_in_force(book, day, main_currency()) for day in days}
+        entries = (released_entry(book, day, main_currency()) for day in days)
+        dates = {entry.release_date for entry in entries if entry}
         found = (stored_portfolios(store, each) for each in dates if each)
         releases = Frozen((release.release_date, release) for release in found if release)
         earlier = frozenset(days_for_closed_markets(days, settings))
@@ -119,24 +120,25 @@ def _basic(draft: Draft) -> str:
     return draft.after[0].curve
 
 
-def _release(draft: Draft) -> VaRelease | None:
-    day = release_in_force(draft.block.book, draft.day, draft.currency)
-    return draft.block.recalled.releases.get(day) if day else None
+def _release(draft: Draft) -> tuple[Entry | None, VaRelease | None]:
+    entry = released_entry(draft.block.book, draft.day, draft.currency)
+    day = entry.release_date if entry else None
+    return entry, draft.block.recalled.releases.get(day) if day else None
 
 
 def take_portfolios(draft: Draft) -> Portfolios:
     """Take the release in force and the other terms of the VA."""
-    if (release := _release(draft)) is None:
-        day = release_in_force(draft.block.book, draft.day, draft.currency)
-        which = (
-            f"EIOPA's release for {day:%Y-%m} has none in the store" if day else "none is in force"
-        )
+    entry, release = _release(draft)
+    if entry is None or release is None:
+        which = f"{entry.origin} has none in the store" if entry else "none is in force"
         raise InputError(
             "reference portfolios",
             f"the full VA needs those of a release from 2019 on, and {which}",
             "Run `nordcurve import` on EIOPA's whole zip, again if it was imported before."
             " Or use --va eiopa.",
         )
+    # So that a release which is due is missed, though every other monthly figure is typed.
+    draft.entries["portfolios"] = entry
     draft.parameters["va_release"] = release.release_date.isoformat()
     draft.parameters["va_release_digest"] = release.digest
     if new_rules := under_2027_rules(draft.method):
