@@ -92,3 +92,14 @@ def test_a_danish_home_hears_nothing_of_the_other_currencies(home, quotes, sourc
     )
     assert {each.currency for each in made.live()} == {"DKK", "EUR"}
     assert (made.findings, dict(made.computed.judged.notices)) == ([], {})
+
+
+def test_a_few_foreign_quotes_are_no_error_unless_the_day_before_had_more(home, quotes):
+    whole = {n: v for n, v in quotes[DAY].items() if n.startswith(("EUR.SWAP", "USD.OIS"))}
+    few = without(whole, "USD.OIS.30Y")
+    made = compute(home, (DAY, few), va="eiopa")
+    assert made.findings == []
+    (notice,) = made.computed.judged.notices
+    assert notice.startswith("Passed over USD: USD.OIS has too few")
+    (error,) = errors(compute(home, ("2026-01-29", whole), (DAY, few), va="eiopa"))
+    assert error.affects == ("USD.basic", "USD.with_va")

@@ -15,6 +15,27 @@ def take_basics(draft: Draft) -> str:
     return draft.market.family(draft.take("coupon_frequency"), bool(overnight and overnight.value))
 
 
+def too_sparse(draft: Draft, quoted: set[float]) -> str | None:
+    """A few foreign quotes may be there for other uses. A curve that has just lost some is not."""
+    if draft.market.core or draft.lacking:
+        return None
+    block, need = draft.block, draft.needs[0]
+
+    def suffice(tenors: set[float]) -> bool:
+        missing_pct = 100 * len({*need.liquid} - tenors) / len(need.liquid)
+        return need.last in tenors and missing_pct <= block.settings.checks.missing_tenors_pct
+
+    if suffice(quoted):
+        return None
+    before = block.source_of(block.previous_day(draft.day, draft.currency), need.family)
+    if before and suffice(before.tenors(need.family)):
+        return None
+    return (
+        f"Passed over {draft.currency}: {need.family} has too few of the tenors that"
+        f" `nordcurve needs --currency {draft.currency}` lists"
+    )
+
+
 def deduction_bp(batch: Batch) -> Floats:
     return batch.numbers("cra_bp") + batch.numbers("currency_adjustment_bp")
 

@@ -14,7 +14,6 @@ from nordcurve.rules.markets import markets
 # Currency, parameter, key and value.
 Value = tuple[str, str, float | None, float]
 _MATURITIES = range(1, 31)
-_NEEDED_AREAS = "DK", "EUR", "SE", "NO"
 
 
 def release_parameters(release: Release, valid_from: date) -> list[ParameterRow]:
@@ -36,7 +35,7 @@ def release_parameters(release: Release, valid_from: date) -> list[ParameterRow]
 
 def _curve_values(release: Release) -> Iterator[Value]:
     day, published, rules = release.reference_date, published_curves(release), ParameterBook()
-    if missing := [code for code in _NEEDED_AREAS if code not in published]:
+    if missing := [m.area for m in markets().values() if m.core and m.area not in published]:
         raise InputError(str(release), f"it has no curve for {missing[0]}", "Download it again.")
     curves = {
         currency: (market.area, published[market.area])

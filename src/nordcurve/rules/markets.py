@@ -25,6 +25,7 @@ class Market:
     peg: str | None = None
     va: str = "eiopa"
     offered: bool = True
+    core: bool = False
 
     def family(self, coupon_frequency: float | None, overnight: bool) -> str:
         """The quotes that its basic curve is fitted to."""

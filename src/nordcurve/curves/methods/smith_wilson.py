@@ -8,7 +8,7 @@ import numpy as np
 from nordcurve.curves.ladders import Need
 from nordcurve.curves.method import Batch, Fit, Method
 from nordcurve.curves.plan import Draft
-from nordcurve.curves.solvency_inputs import deduction_bp, frequency_of, take_basics
+from nordcurve.curves.solvency_inputs import deduction_bp, frequency_of, take_basics, too_sparse
 from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Curve, Floats
 from nordcurve.maths.shocks import solvency_shocked
 from nordcurve.maths.smith_wilson import SmithWilsonCurve, add_va, fit_smith_wilson
@@ -24,6 +24,9 @@ class SmithWilson(Method):
         draft.take("convergence_point_years")
         tenors = tuple(sorted(draft.take("liquid_tenor") or ()))
         draft.needs.append(Need(family, tenors, max(tenors, default=None)))
+
+    def passes_over(self, draft: Draft, quoted: set[float]) -> str | None:
+        return too_sparse(draft, quoted)
 
     def fit(self, batch: Batch) -> Fit:
         point, frequency = batch.first.number("convergence_point_years"), frequency_of(batch.first)

@@ -7,7 +7,7 @@ import numpy as np
 from nordcurve.curves.ladders import Need
 from nordcurve.curves.method import Batch, Fit, Method, far_gap_bp
 from nordcurve.curves.plan import Draft, Fault
-from nordcurve.curves.solvency_inputs import deduction_bp, frequency_of, take_basics
+from nordcurve.curves.solvency_inputs import deduction_bp, frequency_of, take_basics, too_sparse
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Curve, Floats, LogLinearCurve
 from nordcurve.maths.solvency_2027 import Extrapolation, SmoothedCurve, smooth
@@ -38,6 +38,9 @@ class Solvency2027(Method):
             draft.fault = Fault(
                 "cannot_build", InputError("llfr_weight", cause, "Import them anew.")
             )
+
+    def passes_over(self, draft: Draft, quoted: set[float]) -> str | None:
+        return too_sparse(draft, quoted)
 
     def fit(self, batch: Batch) -> Fit:
         spec, deducted_bp = batch.first, deduction_bp(batch)
