@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nordcurve.errors import InputError
-from nordcurve.reading import Column, ReadOptions, parse_number, read_records
+from nordcurve.reading import Column, ReadOptions, read_records
 from tests.reading import files
 from tests.reading.files import Formatted
 
@@ -31,7 +31,7 @@ def read(cells, kind="number", separator="\t", **options):
     ],
 )
 def test_one_number(written, value):
-    assert parse_number(written) == value
+    assert read([written], "percent" if "%" in written else "number") == [value]
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,7 @@ def test_one_number(written, value):
 )
 def test_what_is_not_one_number_is_refused(written):
     with pytest.raises(InputError):
-        parse_number(written)
+        read([written])
 
 
 @given(st.floats(allow_nan=False, allow_infinity=False), st.sampled_from(".,"))

@@ -106,6 +106,12 @@ def test_one_dated_file_serves_both_days(sample_days):
     assert "1 amounts, with the sum 3.00, are due before" in " ".join(found.remarks.notices)
 
 
+@pytest.mark.parametrize(("years", "is_told"), [([1, 2], True), ([2027, 2028], False)])
+def test_only_years_ahead_are_said_to_be_put_off(sample_days, years, is_told):
+    notices = value(sample_days, rows(years, [1, 1]), since=DECEMBER).remarks.notices
+    assert any("put off" in notice for notice in notices) == is_told
+
+
 def test_portfolios_are_printed(sample_days, tmp_path):
     (file := tmp_path / "wide.csv").write_text("year,Annuities,=Widows\n1,700,300\n10,1500,500\n")
     one, ten = nordcurve.open_home(sample_days.path).curve().discount_factors([1, 10])
@@ -167,6 +173,7 @@ def test_a_curve_without_a_hedge_says_so(sample_home, tmp_path):
         ("--since 2026-01-29", 1, "is published for 2026-01-29"),
         ("--since-file BOOK", 1, "Add --since"),
         ("--currency DKK --curve SEK.fffs2019", 1, "nothing is paid in SEK"),
+        ("--curve with_va --curve basic", 1, "with_va is chosen too"),
         ("--fx EUR=-7", 1, "cannot be worth -7"),
         ("--fx DKK=7.47", 1, "cannot be worth 7.47 DKK"),
         ("--fx EUR=7,47", 2, "EUR=7.47"),

@@ -58,7 +58,7 @@ def said(found):
         ),
         ("t,amount / 1,1000 / t,amount / 10,2000 / 20,3000", "row 3: the header stands again"),
         ("Month,amount,valuta / 12,1000,kr. / 120,2000,DKK / 240,3000,DKr", "months ahead"),
-        ("t,amount / years,(mio. kr.) / 1,1000 / 10,2000 / 20,3000", "are not applied"),
+        ("t,amount / years,(mio. kr.) / 1,1000 / 10,2000 / 20,3000", "scale nothing"),
         ("Maturity,amount / 2025-01-01,1000 / 2033-12-30,2000 / 2043-12-28,3000", "liabilities"),
         (files.xlsx(ROWS, Notes=[["Made by", "AB"], [1, 2]]), "no such table is on 'Notes'"),
     ],
@@ -103,6 +103,16 @@ def test_portfolios_are_kept_apart_and_totals_are_no_portfolio(content):
         ("t,amount,paid in / 1,5,EUR", {("", "EUR", "liability")}),
         ("t,Amount (EUR) / 1,5", {("", "EUR", "liability")}),
         ("t,DKK,SEK / 1,5,7", {("DKK", "DKK", "liability"), ("SEK", "SEK", "liability")}),
+        ("t,A,B / ,DKK,EUR / 1,5,7", {("A", "DKK", "liability"), ("B", "EUR", "liability")}),
+        ("t,A,B € / 1,5,7", {("A", "DKK", "liability"), ("B €", "EUR", "liability")}),
+        ("t,Second try / 1,5", {("", "DKK", "liability")}),
+        ("t,Payments EURm / 1,5", {("", "EUR", "liability")}),
+        ("t,Payments NZD / 1,5", {("", "NZD", "liability")}),
+        (
+            "t,amount,unit / 1,5,EUR / 2,7,kr / ,12,Total",
+            {("", "EUR", "liability"), ("", "DKK", "liability")},
+        ),
+        ("t,Government assets / 1,5", {("", "DKK", "government")}),
         ("t,amount,kind / 1,5,Asset", {("", "DKK", "other")}),
         (
             "t,Passiver,Aktiver / 1,5,7",
@@ -153,6 +163,10 @@ def test_calendar_years_are_paid_when_the_user_says(timing, days):
         ("t,amount / 1,1000 / 2,2000 / Total,0", "the total is 0.00"),
         ("t,A,B,Total / 1,1,2,3 / 2,1,2,4", "row 3, column D: the total is 4.00"),
         ("portfolio,t,amount / Total,1,5 / A,1,3 / B,1,3", "the total is 5.00"),
+        ("t,product,amount / 1,A,3 / 1,B,2 / 1,Total,5", "row 4: this and the other rows"),
+        ("t,portfolio,amount / 1,A,3 / 1,B,2 / 1,Total life,5", "counted again"),
+        ("t,line,amount / 1,A,3 / 1,A total,3 / 1,Grand total,3", "counted again"),
+        ("t,liability,government,other / 1,9,5,3", "'other' may be assets or liabilities"),
         ("t,A,B / 1,1,N/A", "holds 'N/A'"),
         ("t,A,B / 1,1,2 / 2,1,2 / 3,1,2x", "'2x' is not a number"),
         ("year,Benefits,Premiums / 1,100,30", "income is positive"),
@@ -175,6 +189,22 @@ def test_doubt_refuses_the_file(content, words):
     with pytest.raises(InputError) as refusal:
         book(content)
     assert words in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("t,scenario,amount / 1,base,5 / 1,up,4", "differ in 'scenario' are added: 'base', 'up'"),
+        ("valuation_date,t,amount / 2023-11-30,1,5 / 2023-12-31,1,5", "versions of the same"),
+        ("Amounts in EUR / t,amount / 1,5", "row 1 mentions EUR, but the amounts are taken as DKK"),
+        ("t,scenario,amount / 1,base,5 / 2,base,4", ""),
+        ("Amounts in DKK / t,amount / 1,5", ""),
+        ("Hedged in EUR / t,amount DKK / 1,5", ""),
+        ("t,portfolio,amount / 1,Total Return,5 / 1,Life,7", ""),
+    ],
+)
+def test_cells_that_are_not_read_may_draw_a_warning(content, words):
+    assert [words in warning for warning in book(content).remarks.warnings] == [True] * bool(words)
 
 
 def test_a_mark_that_nothing_proves_draws_a_warning():

@@ -200,8 +200,7 @@ def _near_misses(
     source: Source, columns: Sequence[Column], options: ReadOptions
 ) -> tuple[str, ...]:
     """Unread headings that resemble a column which the file lacks."""
-    flags = (flag.partition("=") for flag in options.columns)
-    own = {name.strip(): heading.strip() for name, _, heading in flags}
+    own = dict(options.headings)
     columns = [replace(c, aliases=(*c.aliases, own.get(c.name, c.name))) for c in columns]
     headings = {heading_key(cell): cell for cell in _header(source, columns, options)}
     known = {key for column in columns for key in _spellings(column)}

@@ -21,8 +21,7 @@ _EXTEND = (
 
 
 def examples(texts: Sequence[str]) -> str:
-    more = f" and {len(texts) - 3:,} more" if len(texts) > 3 else ""
-    return ", ".join(map(shown, texts[:3])) + more
+    return listed([shown(text) for text in texts], most=3)
 
 
 def unloaded(grid: Grid) -> InputError | None:

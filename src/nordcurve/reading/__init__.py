@@ -2,7 +2,6 @@
 
 from nordcurve.reading.formats import header_of, read_sheets, sheet_names
 from nordcurve.reading.headings import normalise_heading
-from nordcurve.reading.numbers import parse_number
 from nordcurve.reading.options import ReadOptions
 from nordcurve.reading.records import read_records
 from nordcurve.reading.remarks import Remarks
@@ -31,7 +30,6 @@ __all__ = [
     "load_source",
     "load_sources",
     "normalise_heading",
-    "parse_number",
     "read_records",
     "read_sheets",
     "sheet_names",

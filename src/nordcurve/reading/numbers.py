@@ -7,9 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from nordcurve.errors import InputError
-from nordcurve.reading.grid import Grid, characters_of, distinct, grid_from_rows, matches
-from nordcurve.reading.headings import shown
+from nordcurve.reading.grid import Grid, characters_of, distinct, matches
 from nordcurve.reading.options import DecimalMark
 
 _RESPELLINGS = (
@@ -110,22 +108,6 @@ def _read_plain(texts: pa.Array, thousands: bool) -> Readings | None:
         otherwise[grouped] = _values(texts.filter(grouped), other, mark)
     point, comma = (otherwise, values) if mark == "," else (values, otherwise)
     return Readings(point, comma, np.zeros(len(values), bool), np.zeros(len(values), bool))
-
-
-def parse_number(text: str) -> float:
-    """One number with either decimal mark, such as `2,5` or `1 000 000`. `2.5%` gives 2.5."""
-    grid = grid_from_rows("", [[str(text)]])
-    place = shown(str(text))
-    if grid.height:
-        readings = read_numbers(grid, grid.codes[0], thousands=True)
-        if readings.ambiguous[0] and readings.in_percent[0]:
-            readings = read_numbers(grid, grid.codes[0], thousands=False)
-        if readings.ambiguous[0] and "," in str(text):
-            cause = "the comma may be decimal or may group thousands"
-            raise InputError(place, cause, "Write it with a decimal point and no grouping.")
-        if not np.isnan(value := readings.values(None)[0]):
-            return float(value)
-    raise InputError(place, "it is not a number", "Write a number such as 2.5 or 2,5.")
 
 
 def _values(texts: pa.Array, mark: str, groupings: str) -> np.ndarray:

@@ -38,5 +38,11 @@ class ReadOptions:
                     "Use a name such as utf-8, utf-16, cp1252 or mac-roman.",
                 ) from None
 
+    @property
+    def headings(self) -> list[tuple[str, str]]:
+        """Each of `columns` as the column's name and the user's heading."""
+        parts = (flag.partition("=") for flag in self.columns)
+        return [(name.strip(), heading.strip()) for name, _, heading in parts]
+
 
 DEFAULT_OPTIONS = ReadOptions()

@@ -48,6 +48,8 @@ class Table:
     header: int
     body: np.ndarray
     positions: dict[str, int]
+    # The row of units beneath the header, if there is one.
+    units: int | None = None
 
     def codes(self, name: str) -> np.ndarray:
         column, body = self.grid.codes[:, self.positions[name]], self.body
@@ -64,6 +66,9 @@ class Table:
 
     def heading(self, position: int) -> str:
         return self.grid.text(self.grid.codes[self.header, position])
+
+    def unit(self, position: int) -> str:
+        return "" if self.units is None else self.grid.text(self.grid.codes[self.units, position])
 
     def unused(self) -> list[int]:
         """The other columns that hold anything, less the row numbers that pandas and R write."""
@@ -149,8 +154,7 @@ def find_tables(
 def _chosen_headings(columns: Sequence[Column], options: ReadOptions) -> dict[str, list[str]]:
     names = [column.name for column in columns]
     chosen: dict[str, list[str]] = {}
-    for flag in options.columns:
-        name, _, heading = (part.strip() for part in flag.partition("="))
+    for flag, (name, heading) in zip(options.columns, options.headings, strict=True):
         if name not in names or not heading:
             remedy = f"Write NAME=HEADING, where NAME is one of {', '.join(names)}."
             raise InputError(f"--column {flag}", "it names no column of this table", remedy)
@@ -243,12 +247,13 @@ def _table(
         lone = short[np.count_nonzero(below[short], axis=1) == 1]
         skipped[lone] |= matches(grid.texts.take(below[lone].max(axis=1)), _REMARK)
     units = list(filter(None, grid.strings(below[0]))) if len(below) > 1 else []
-    if is_heard and units and all(map(_UNIT.fullmatch, units)):
+    if has_units := is_heard and bool(units) and all(map(_UNIT.fullmatch, units)):
         skipped[0] = True
         remarks.notices.append(
             f"{grid.place(header + 1)}: the units {listed([*map(shown, dict.fromkeys(units))])}"
-            " are not applied. Numbers are used as they stand."
+            " scale nothing. Numbers are used as they stand."
         )
     body = header + 1 + np.flatnonzero(~skipped)
     grid.check_row_lengths([header], body)
-    return Table(grid, header, body, {name: positions[0] for name, positions in found.items()})
+    firsts = {name: positions[0] for name, positions in found.items()}
+    return Table(grid, header, body, firsts, header + 1 if has_units else None)

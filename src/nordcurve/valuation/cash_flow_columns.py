@@ -10,22 +10,19 @@ from nordcurve.errors import InputError
 from nordcurve.reading import Column, ReadOptions, Remarks, Source
 from nordcurve.reading.dates import DATE_LIKE
 from nordcurve.reading.grid import BLANK, Grid
-from nordcurve.reading.headings import column_letter, heading_key, listed, normalise_heading, shown
+from nordcurve.reading.headings import column_letter, heading_key, listed, shown
 from nordcurve.reading.numbers import read_numbers
 from nordcurve.reading.tables import Found, Table, find_tables
-
-LIABILITY, GOVERNMENT, OTHER = SIDES = "liability", "government", "other"
-_SPELLINGS = {
-    LIABILITY: "liability liabilities passiv passiver forpligtelse forpligtelser skuld skulder"
-    " forpliktelse forpliktelser åtaganden",
-    GOVERNMENT: "government governmentbond governmentbonds danishgovernmentbond gov"
-    " statsobligation statsobligationer stat",
-    OTHER: "other otherasset otherassets asset assets aktiv aktiver tillgång tillgångar eiendeler",
-}
-_SIDE_OF = {word: side for side, words in _SPELLINGS.items() for word in words.split()}
-# Outside a column of sides, these are as likely the names of portfolios.
-_WEAK_SIDES = ("other", "stat", "aktiv", "passiv")
-_CURRENCIES = "DKK|EUR|SEK|NOK|ISK|USD|GBP|CHF|JPY|CAD|AUD|CZK|HUF|PLN|RON|CNY|HKD|TWD|COP"
+from nordcurve.reading.totals import TOTAL
+from nordcurve.rules.markets import markets
+from nordcurve.valuation.cash_flow_words import (
+    currency_code,
+    currency_named,
+    names_a_scale,
+    side_named,
+    side_within,
+    words_of,
+)
 
 _NOT_PAID_ON = r"valu|asof|refer|report|opgør|värder|balan[cs]|run|update|birth|start|issue"
 TIMES = (
@@ -61,9 +58,6 @@ _VERSIONS = re.compile(
     r"|previous|(19|20)\d\d)(_|$)"
 )
 _NET = re.compile(r"(^|_)(net|netto|total|totalt|sum|summa|i_?alt|samlet)(_|$)")
-_SCALE = re.compile(
-    r"(^|_)([tmk](dkk|sek|nok|eur|kr)|mio|mill?(ion|joner)?s?|mn?|mia|bn|'?000s?)(_|$)"
-)
 _SAMPLE_ROWS = 1_000
 
 
@@ -87,32 +81,14 @@ class FlowTable:
     total: Column | None
 
 
-def side_named(text: str, surely: bool = False) -> str | None:
-    word = "".join(filter(str.isalpha, text.lower()))
-    return None if surely and word in _WEAK_SIDES else _SIDE_OF.get(word)
-
-
-def side_within(name: str) -> str | None:
-    """The one side in the name of a column or a sheet."""
-    sides = {side_named(word, surely=True) for word in _words(name).split("_")} - {None}
-    return sides.pop() if len(sides) == 1 else None
-
-
-def currency_named(text: str) -> str | None:
-    """The one currency in a heading such as `Beløb (mio. DKK)`."""
-    found = set(re.findall(rf"(?:^|_)[TMK]?({_CURRENCIES})(?=_|$)", _words(text).upper()))
-    return found.pop() if len(found) == 1 else None
-
-
 def find_flow_tables(source: Source, options: ReadOptions, remarks: Remarks) -> Iterator[FlowTable]:
     columns = [replace(TIMES[1], required=True), TIMES[0], *TIMES[2:], AMOUNT]
     columns += [replace(label, required=False) for label in LABELS]
     tests = (_has_time_and_amount, _has_time_over_numbers)
     for table in find_tables(source, columns, options, remarks, tests, several="amount"):
-        flags = [flag.partition("=") for flag in options.columns]
-        times = _times(table, {name.strip() for name, _, _ in flags})
+        times = _times(table, {name for name, _ in options.headings})
         _find_labels(table, remarks)
-        chosen = [heading_key(heading) for name, _, heading in flags if name.strip() == "amount"]
+        chosen = [heading_key(heading) for name, heading in options.headings if name == "amount"]
         yield FlowTable(table, times, *_amounts(table, chosen, remarks))
 
 
@@ -142,10 +118,8 @@ def _times(table: Table, flagged: set[str]) -> list[Column]:
         if cells and all(re.match(DATE_LIKE, cell) for cell in cells):
             table.positions.setdefault("payment_date", table.positions.pop(name))
     present = [column for column in TIMES if column.name in table.positions]
-    if {column.name for column in present} == {"year", "months"} and not flagged & {
-        "year",
-        "months",
-    }:
+    names = {column.name for column in present}
+    if names == {"year", "months"} and not names & flagged:
         raise InputError(
             table.grid.place(table.header),
             "the times are given by both a year and a month",
@@ -176,7 +150,7 @@ def _find_labels(table: Table, remarks: Remarks) -> None:
     """Assets must not pass for liabilities, nor euros for kroner, for want of the usual heading."""
     tests = {
         "side": lambda texts: any(side_named(text, surely=True) for text in texts),
-        "currency": lambda texts: all(re.fullmatch(_CURRENCIES, text.upper()) for text in texts),
+        "currency": _are_currencies,
     }
     for position in table.unused() if tests.keys() - table.positions.keys() else ():
         codes = table.grid.codes[table.body, position]
@@ -190,6 +164,11 @@ def _find_labels(table: Table, remarks: Remarks) -> None:
                 remarks.notices.append(
                     f"{table.grid.place()}: the column {shown(heading)} is taken for the {name}."
                 )
+
+
+def _are_currencies(texts: list[str]) -> bool:
+    codes = {currency_code(text) for text in texts if not re.search(TOTAL, text)} - {""}
+    return bool(codes) and codes <= set(markets())
 
 
 def _amounts(
@@ -219,14 +198,29 @@ def _amounts(
     amounts = []
     for position, column in zip(positions, columns, strict=False):
         heading = table.heading(position)
-        side = side_within(heading)
-        amounts.append(Amounts(column, heading if several else None, side, currency_named(heading)))
-        if _SCALE.search(_words(heading)):
+        currency = currency_named(heading) or currency_named(table.unit(position))
+        amounts.append(
+            Amounts(column, heading if several else None, side_within(heading), currency)
+        )
+        if names_a_scale(heading):
             remarks.notices.append(
                 f"{table.grid.place()}: nothing is scaled, so results are in the unit of"
                 f" {shown(heading)}."
             )
+    if any(each.side for each in amounts) and "side" not in table.positions:
+        _refuse_bare_other(table, positions)
     return amounts, columns[-1] if totals else None
+
+
+def _refuse_bare_other(table: Table, positions: list[int]) -> None:
+    """Beside columns that are named for their sides, `Other` may be either."""
+    for position in positions:
+        if heading_key(heading := table.heading(position)) == "other":
+            raise InputError(
+                table.grid.place(table.header, position),
+                f"{shown(heading)} may be assets or liabilities",
+                "Head it `Other assets` or `Other liabilities`.",
+            )
 
 
 def _payment_columns(table: Table) -> tuple[list[int], list[int]]:
@@ -234,11 +228,11 @@ def _payment_columns(table: Table) -> tuple[list[int], list[int]]:
     numbers = {
         position: values
         for position in table.unused()
-        if (heading := _words(table.heading(position)))
+        if (heading := words_of(table.heading(position)))
         and not _NO_PAYMENTS.search(heading)
         and (values := _numbers(table, position)) is not None
     }
-    totals = [position for position in numbers if _NET.search(_words(table.heading(position)))]
+    totals = [position for position in numbers if _NET.search(words_of(table.heading(position)))]
     if len(numbers) > 2 and not totals:
         half = sum(numbers.values()) / 2
         if sum(values.any() for values in numbers.values()) > 2 and np.count_nonzero(half) > 1:
@@ -246,7 +240,7 @@ def _payment_columns(table: Table) -> tuple[list[int], list[int]]:
     positions = [position for position in numbers if position not in totals]
     if not positions and len(totals) == 1:
         return totals, []
-    names = {position: _words(table.heading(position)) for position in positions}
+    names = {position: words_of(table.heading(position)) for position in positions}
     doubt = None
     if not positions:
         doubt = "no column is headed amount"
@@ -277,7 +271,3 @@ def _numbers(table: Table, position: int) -> np.ndarray | None:
     sample, present = np.split(values.values(None), [len(codes[:_SAMPLE_ROWS])])
     is_text = 2 * np.isnan(present).sum() > len(present) or values.in_percent.any()
     return None if is_text else np.nan_to_num(sample)
-
-
-def _words(heading: str) -> str:
-    return re.sub(r"[^\w%']+", "_", normalise_heading(heading[:200])).strip("_")

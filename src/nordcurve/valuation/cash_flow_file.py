@@ -13,23 +13,16 @@ from nordcurve.reading.frames import joined
 from nordcurve.reading.headings import shown
 from nordcurve.reading.records import read_table
 from nordcurve.reading.totals import ONLY_TOTAL, missed_total, total_tolerance
-from nordcurve.valuation.cash_flow_columns import (
-    LABELS,
+from nordcurve.valuation import cash_flow_doubts as doubts
+from nordcurve.valuation.cash_flow_columns import LABELS, Amounts, FlowTable, find_flow_tables
+from nordcurve.valuation.cash_flow_words import (
     LIABILITY,
     SIDES,
-    Amounts,
-    FlowTable,
+    currency_code,
     currency_named,
-    find_flow_tables,
     side_named,
     side_within,
 )
-
-# Plain kroner are those of the valuation.
-_SYMBOLS = {
-    **{"€": "EUR", "EURO": "EUR", "£": "GBP", "DKR": "DKK", "SKR": "SEK", "NKR": "NOK"},
-    **dict.fromkeys(("KR", "KRONER", "KRONOR"), ""),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +31,14 @@ class CashFlowFile:
 
     Its time is in `date`, `time_years` or `year`, which may be a calendar year. `side`,
     `portfolio`, `currency` and `place` (the file and sheet) are categorical; a portfolio or a
-    currency that the file does not state is empty.
+    currency that the file does not state is empty. `hints` are currencies that only a title or
+    the file's name mentions, each with its place.
     """
 
     name: str
     records: pd.DataFrame
     remarks: Remarks
+    hints: dict[str, str]
 
     @property
     def currencies(self) -> list[str]:
@@ -64,7 +59,8 @@ def read_cash_flows(source: Source, options: ReadOptions) -> CashFlowFile:
         records = parts[0].reset_index(drop=True) if len(parts) == 1 else joined(parts)
     if records.empty:
         raise InputError(source.name, "it has no cash flows", "Add rows below the headings.")
-    return CashFlowFile(source.name, _without_total_portfolio(records, remarks), remarks)
+    hints = {code: place for each in tables for code, place in doubts.currency_hints(each.table)}
+    return CashFlowFile(source.name, _without_total_portfolio(records, remarks), remarks, hints)
 
 
 def refuse_rows(records: pd.DataFrame, faulty: np.ndarray, cause: str, remedy: str) -> None:
@@ -82,6 +78,9 @@ def _read(
     sums = [each.column for each in found.amounts] + ([found.total] if found.total else [])
     frame = read_table(table, [*found.times, *sums, *LABELS], options, remarks)
     table.tell_unused(remarks, "To use one, give --column NAME=HEADING.")
+    remarks.warnings += doubts.stacked_versions(table)
+    for each in found.amounts:
+        doubts.refuse_counting_twice(table, frame[each.column.name].to_numpy())
     if found.total:
         amounts = frame[[each.column.name for each in found.amounts]].fillna(0).to_numpy()
         stated, summed = frame[found.total.name].to_numpy(), amounts.sum(axis=1)
@@ -142,14 +141,11 @@ def _sides(frame: pd.DataFrame, amounts: Amounts, found: FlowTable, remarks: Rem
 
 
 def _currencies(frame: pd.DataFrame, amounts: Amounts, sheet: str, remarks: Remarks) -> Any:
-    def code(text: str) -> str:
-        return _SYMBOLS.get(text.upper().rstrip("."), text.upper())
-
     stated = frame["currency"]
     by_sheet = None if amounts.currency or stated.notna().any() else currency_named(sheet)
     if by_sheet:
         remarks.notices.append(f"The amounts on the sheet {shown(sheet)} are taken as {by_sheet}.")
-    currencies = _relabelled(stated, code, amounts.currency or by_sheet or "")
+    currencies = _relabelled(stated, currency_code, amounts.currency or by_sheet or "")
     for name in currencies.categories:
         if name and not re.fullmatch("[A-Z]{3}", name):
             cause, remedy = f"{shown(name)} is not a currency", "Write its code, such as DKK."

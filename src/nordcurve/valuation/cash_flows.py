@@ -12,15 +12,15 @@ import pandas as pd
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import MATURITIES_YEARS, Floats
 from nordcurve.reading import Remarks
-from nordcurve.valuation.cash_flow_columns import GOVERNMENT, LIABILITY, OTHER, SIDES
 from nordcurve.valuation.cash_flow_file import CashFlowFile, read_cash_flows, refuse_rows
+from nordcurve.valuation.cash_flow_words import GOVERNMENT, LIABILITY, OTHER, SIDES
 
 __all__ = ["GOVERNMENT", "LIABILITY", "OTHER", "SIDES", "Book", "CashFlows", "read_cash_flows"]
 
 DAYS_IN_A_YEAR = 365
 # When the payments of a calendar year fall due.
 YearTiming = Literal["start", "middle", "end"]
-_CALENDAR_YEARS = (1900, 2260)
+CALENDAR_YEARS = (1900, 2260)
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,12 @@ class Book:
             remarks.notices.append(
                 f"{file.name}: {blank:,} amounts have no currency, and are taken as {currency}."
             )
+        if not file.currencies and currency not in file.hints:
+            remarks.warnings += [
+                f"{place} mentions {code}, but the amounts are taken as {currency}. If they are"
+                f" {code}, give --currency {code}; if not, head them `amount {currency}`."
+                for code, place in file.hints.items()
+            ]
         years, amounts = _years(file, day, timing, remarks), records["amount"].to_numpy()
         found: dict[Group, list[np.ndarray]] = {}
         for (portfolio, own, side), rows in _rows_by(records, Group._fields):
@@ -124,15 +130,11 @@ def _years(file: CashFlowFile, day: date, timing: YearTiming | None, remarks: Re
     times = records["time_years"].to_numpy().copy()
     if not np.isnan(open_years := records["year"].to_numpy()).all():
         times = np.where(np.isnan(open_years), times, open_years)
+    first, end = CALENDAR_YEARS
     # Each sheet has its own way of counting.
     for (place,), rows in _rows_by(records, ["place"]):
         own = times[rows]
-        if (
-            own[0] >= _CALENDAR_YEARS[0]
-            and (
-                (own >= _CALENDAR_YEARS[0]) & (own < _CALENDAR_YEARS[1]) & (own == own.round())
-            ).all()
-        ):
+        if own[0] >= first and ((own >= first) & (own < end) & (own == own.round())).all():
             times[rows] = _calendar_years(own, day, timing, place, remarks)
         elif not np.isnan(open_years[rows[0]]):
             _refuse_if_ambiguous(records[["place", "row"]].take(rows), own, day)
@@ -189,7 +191,7 @@ def _refuse_if_ambiguous(records: pd.DataFrame, years: Floats, day: date) -> Non
         )
     refuse_rows(
         records,
-        years >= _CALENDAR_YEARS[0],
+        years >= CALENDAR_YEARS[0],
         "the column is ambiguous: this looks like a calendar year, but not all its cells do",
         "Give whole calendar years in every row, or years ahead, or dates.",
     )

@@ -6,13 +6,13 @@ from datetime import date
 import numpy as np
 
 from nordcurve.errors import InputError
-from nordcurve.maths.curve import MATURITIES_YEARS
 from nordcurve.valuation.cash_flow_file import CashFlowFile
-from nordcurve.valuation.cash_flows import Book
+from nordcurve.valuation.cash_flows import CALENDAR_YEARS, Book
 from nordcurve.valuation.request import ValueRequest
 
 # A sum may be given in whole cents, and a million additions round as well.
 _HALF_A_CENT, _ROUNDING = 0.005, 1e-13
+_YEARS = "year", "time_years"
 
 
 def check_totals(file: CashFlowFile, request: ValueRequest) -> None:
@@ -28,6 +28,11 @@ def check_totals(file: CashFlowFile, request: ValueRequest) -> None:
         raise InputError(file.name, cause, remedy)
 
 
+def counts_years_ahead(file: CashFlowFile) -> bool:
+    """As against dates and calendar years alone."""
+    return any((file.records[name].to_numpy() < CALENDAR_YEARS[0]).any() for name in _YEARS)
+
+
 def book_on(
     file: CashFlowFile, day: date, currency: str, request: ValueRequest, drop_paid: bool
 ) -> Book:
@@ -36,8 +41,8 @@ def book_on(
     if not drop_paid:
         return Book.of(file, day, currency, request.paid_at)
     paid = records["date"].to_numpy() < np.datetime64(day)
-    for years in (records[column].to_numpy() for column in ("year", "time_years")):
-        if (past := (years > 10 * MATURITIES_YEARS[-1]) & (years < day.year)).any():
+    for years in (records[column].to_numpy() for column in _YEARS):
+        if (past := (years >= CALENDAR_YEARS[0]) & (years < day.year)).any():
             paid |= past & (years == years.round())
     if paid.all():
         cause = f"all its cash flows are due before {day}"

@@ -34,6 +34,12 @@ class ValueRequest:
     def __post_init__(self) -> None:
         if self.paid_at not in (None, *get_args(YearTiming)):
             raise InputError("paid_at", f"{self.paid_at!r} is unknown", "Use start, middle or end.")
+        chosen: dict[str, str] = {}
+        for curve in self.curves:
+            currency, _, name = curve.rpartition(".")
+            if (other := chosen.setdefault(currency.upper(), name)) != name:
+                remedy = "Give one for each currency, as with_va and SEK.fffs2019."
+                raise InputError(f"--curve {curve}", f"{other} is chosen too", remedy)
 
     def named_currency(self) -> str | None:
         prefixes = (name.rpartition(".")[0] for name in self.curves[:1])

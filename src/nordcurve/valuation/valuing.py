@@ -22,7 +22,7 @@ from nordcurve.valuation.currency_book import CurrencyBook, as_people_sort, zero
 from nordcurve.valuation.discounting import Discounting
 from nordcurve.valuation.effects import effects
 from nordcurve.valuation.hedge import hedge
-from nordcurve.valuation.inputs import book_on, check_totals
+from nordcurve.valuation.inputs import book_on, check_totals, counts_years_ahead
 from nordcurve.valuation.request import ValueRequest
 from nordcurve.valuation.result import TOTAL, TOTAL_2027, CurveMark, Edition, InputFile, Valuation
 from nordcurve.valuation.rules_2027 import estimates
@@ -71,7 +71,7 @@ def value_file(
         files.append(InputFile(since, old.source))
     serves_both = bool(since) and files[0].source.content == files[-1].source.content
     book = book_on(file.content, day, main, request, request.drop_paid or serves_both)
-    if serves_both and file.content.records["date"].isna().any():
+    if serves_both and counts_years_ahead(file.content):
         book.remarks.notices.append(
             f"{file.content.name} serves both days. Years ahead count from each, so the step"
             " `cash_flows` has the effect of their being put off."
