@@ -133,6 +133,13 @@ def test_a_home_without_curves_exports_its_factors_with_their_marks(home, cli, t
     assert lines[-1] == f"{DAY};5,0;{five:g};;;{five:g};own_yield;Restated: new reading."
 
 
+def test_holdings_are_told_the_marks_of_their_factors(home, cli, tmp_path):
+    (file := tmp_path / "held.csv").write_text("isin,coupon_pct,duration\nMINE,5,4\n")
+    stored(home)
+    stored(home, restate="new reading", own_yield=True)
+    assert f"factors of {DAY} are marked. Restated: new reading." in cli("holdings", file).err
+
+
 def test_a_restatement_adds_the_other_readings_to_released_factors(released, cli, tmp_path):
     def holding():
         (tmp_path / "held.csv").write_text("isin\nINVENTED-100\n")

@@ -184,7 +184,7 @@ def test_users_text_stays_text(report):
     page = report("--date", RESTATED)
     assert f"Restated: {stories.RESTATEMENT}" in page.locator("#status").inner_text()
     quotes = table(page, "Inputs", "Quotes used; government rates are annually compounded")
-    assert quotes["EUR.SWAP.10Y"][2:4] == [stories.TICKER, stories.FILE]
+    assert quotes["EUR.SWAP.10Y"][2:5] == [stories.TICKER, "PX_LAST", stories.FILE]
     assert page.locator("img, main b, script:not([type])").count() == 1
 
     page = report("--date", ACCEPTED)

@@ -10,6 +10,7 @@ import pytest
 
 import nordcurve
 from nordcurve.home import Home
+from nordcurve.valuation.tables import statement_tables
 from tests.support import (
     SAMPLE,
     configure,
@@ -110,6 +111,12 @@ def test_one_dated_file_serves_both_days(sample_days):
 def test_only_years_ahead_are_said_to_be_put_off(sample_days, years, is_told):
     notices = value(sample_days, rows(years, [1, 1]), since=DECEMBER).remarks.notices
     assert any("put off" in notice for notice in notices) == is_told
+
+
+def test_a_total_in_euros_says_that_the_krones_basis_is_not_hedged(sample_days):
+    found = value(sample_days, annuity(currency="DKK"), currency="EUR", fx={"DKK": 0.134})
+    notes = {table.key: table.note for table in statement_tables(found, found.current.total)}
+    assert "DKK's are EUR swaps" in notes["quote_dv01"]
 
 
 def test_portfolios_are_printed(sample_days, tmp_path):

@@ -116,7 +116,7 @@ def holdings(
     """
     from nordcurve.deduction.files import read_holdings
     from nordcurve.deduction.holdings import correct_durations, taken_as_callable
-    from nordcurve.deduction.readings import remarks_on_readings
+    from nordcurve.deduction.readings import factor_marks, remarks_on_readings
     from nordcurve.deduction.storage import factor_table, stored_reading
     from nordcurve.reading import Remarks, load_source
 
@@ -133,9 +133,11 @@ def holdings(
         headings = list(corrected[0])
         formats = {name: ".4f" for name in headings if "duration" in name or name == "factor"}
         print_rows(headings, (list(row.values()) for row in corrected), form, formats)
-        reading = READINGS[stored_reading(store, table.reference_date)]
+        day = table.reference_date
+        reading = READINGS[stored_reading(store, day)]
         result = f"corrected_duration is at {reading}; duration_range spans the three readings."
-        tell_findings([], [result, *remarks_on_readings(store, table.reference_date)])
+        marks = [f"The factors of {day} are marked. {text}" for text in factor_marks(store, day)]
+        tell_findings([], [result, *remarks_on_readings(store, day), *marks])
     if untyped := taken_as_callable(held, table):
         tell(
             f"notice: {len(untyped)} holding(s), such as {untyped[0]}, are not on the stored list"

@@ -32,9 +32,8 @@ def latest_inputs(
             if is_bond_list(source, options):
                 lists.setdefault(read_bonds(source, options).reference_date, []).append(source)
             if is_volatility_table(source, options):
-                tables.setdefault(read_volatility(source, options).rows["date"][0], []).append(
-                    source
-                )
+                dated = read_volatility(source, options).rows["date"][0]
+                tables.setdefault(dated, []).append(source)
         except InputError as error:
             unreadable.append(finding_of(error, "unreadable_input"))
     # Such a file may be the latest, so an older one must not take its place.

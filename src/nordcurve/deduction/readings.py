@@ -1,11 +1,30 @@
-"""What to tell a reader about the three readings of a day's stored factors."""
+"""What to tell a reader beside a day's stored factors: their marks and their three readings."""
 
 from datetime import date
 
 from nordcurve.settings.deduction import READINGS
+from nordcurve.store.deduction_tables import FACTORS, SUBJECT
 from nordcurve.store.reader import Store
 
 FACTOR_COLUMNS = tuple(f"factor_{name}" for name in READINGS)
+
+
+def factor_marks(store: Store, day: date) -> list[str]:
+    """Sentences that say that the day's factors are restated, or have findings."""
+    reasons = store.rows(
+        "SELECT reason FROM runs SEMI JOIN (FROM deduction_inputs WHERE reference_date = $1)"
+        " USING (run_id) SEMI JOIN (FROM supersessions WHERE subject = $2) USING (run_id)",
+        [day, SUBJECT],
+    )
+    checks = store.rows(
+        "SELECT DISTINCT check_name FROM findings WHERE reference_date = ? AND affects = ?"
+        " AND (is_open OR finding_id IN (SELECT finding_id FROM acceptances)) ORDER BY 1",
+        [day, FACTORS.name],
+    )
+    texts = [f"Restated: {reason}." for (reason,) in reasons]
+    if checks:
+        texts.append(f"Open or accepted findings: {', '.join(name for (name,) in checks)}.")
+    return texts
 
 
 def remarks_on_readings(store: Store, day: date) -> list[str]:

@@ -1,4 +1,4 @@
-"""What the terminal and the report show in the same way."""
+"""Names and phrases for key maturities, the VA and parameters."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from datetime import date
 
-from nordcurve.deduction.input_checks import RESULT
 from nordcurve.deduction.means import TERM_BANDS
+from nordcurve.deduction.readings import factor_marks
 from nordcurve.deduction.storage import stored_date, stored_dates, stored_reading
 from nordcurve.errors import InputError
 from nordcurve.export.sheets import Sheet, queried
-from nordcurve.store import deduction_tables
 from nordcurve.store.reader import Store
 
 _CHOSEN = "list_contains($1, reference_date)"
@@ -48,7 +47,7 @@ def printed_sheet(store: Store, days: Sequence[date]) -> Sheet:
         f" USING (reference_date, coupon_pct) WHERE {_CHOSEN} GROUP BY ALL ORDER BY ALL",
         [days],
     )
-    marks = {day: (stored_reading(store, day), remark(store, day) or None) for day in days}
+    marks = {d: (stored_reading(store, d), " ".join(factor_marks(store, d)) or None) for d in days}
     by_term = [f"{band} years, %" for band in TERM_BANDS]
     return Sheet(
         "Fradragsfaktorer",
@@ -68,23 +67,6 @@ def factor_sheets(store: Store, days: Sequence[date]) -> list[Sheet]:
     return [printed_sheet(store, days), *views]
 
 
-def remark(store: Store, day: date) -> str:
-    """That the day's factors are restated or have findings; empty if neither."""
-    reasons = store.rows(
-        "SELECT reason FROM runs SEMI JOIN (FROM deduction_inputs WHERE reference_date = $1)"
-        " USING (run_id) SEMI JOIN (FROM supersessions WHERE subject = $2) USING (run_id)",
-        [day, deduction_tables.SUBJECT],
-    )
-    checks = store.rows(
-        "SELECT DISTINCT check_name FROM findings WHERE reference_date = ? AND affects = ?"
-        " AND (is_open OR finding_id IN (SELECT finding_id FROM acceptances)) ORDER BY 1",
-        [day, RESULT],
-    )
-    texts = [f"Restated: {reason}." for (reason,) in reasons]
-    if checks:
-        texts.append(f"Open or accepted findings: {', '.join(name for (name,) in checks)}.")
-    return " ".join(texts)
-
-
 def factor_notices(store: Store, days: Sequence[date]) -> list[str]:
-    return [f"Deduction factors of {day}. {text}" for day in days if (text := remark(store, day))]
+    marks = {day: " ".join(factor_marks(store, day)) for day in days}
+    return [f"Deduction factors of {day}. {text}" for day, text in marks.items() if text]

@@ -34,7 +34,7 @@ def write_valuation_workbook(path: Path, valuation: Valuation) -> None:
     wholes = [s for e in (current, parallel) for s in (e.total, *e.currencies) if s]
     sheets = [_statement_sheet(valuation, statement) for statement in wholes]
     layouts = {
-        sheet.name: Layout(_MONEY, first_width=44, width=20, frozen_rows=2) for sheet in sheets
+        sheet.name: Layout(_MONEY, first_width=44, width=25, frozen_rows=2) for sheet in sheets
     }
     listed = [each(valuation) for each in (tables.portfolios, tables.control_totals, tables.marks)]
     inputs = tables.inputs(valuation)

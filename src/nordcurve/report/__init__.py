@@ -1,1 +1,1 @@
-"""The HTML report and the exports."""
+"""The HTML pages: a day's report, and a valuation's."""

@@ -85,6 +85,14 @@ class Step:
     value: Number
     is_total: bool = False
 
+    @classmethod
+    def added(cls, name: str, detail: str, start: float, size: float, form: str = ".3f") -> "Step":
+        return cls(name, detail, start, start + size, number(size, f"+{form}"))
+
+    @classmethod
+    def total(cls, name: str, detail: str, value: float, form: str = ".3f") -> "Step":
+        return cls(name, detail, 0, value, number(value, form), is_total=True)
+
 
 @dataclass(frozen=True)
 class Waterfall:

@@ -26,11 +26,10 @@ def deduction_section(deduction: Deduction | None) -> Section:
             f" at {READINGS[chosen]}."
         )
     ]
-    if deduction.restatement_reason:
-        blocks.append(Note(f"Restated: {deduction.restatement_reason}", True))
-    if deduction.checks_with_findings:
-        checks = ", ".join(deduction.checks_with_findings)
-        text = f"Open or accepted findings: {checks}. See the report of {inputs['reference_date']}."
+    if deduction.marks:
+        text = (
+            f"{' '.join(deduction.marks)} The report of {inputs['reference_date']} has the details."
+        )
         blocks.append(Note(text, True))
     coupons = np.array([row["coupon_pct"] for row in rows])
     axis = number_axis("Coupon, %", coupons, [f"Coupon {coupon:g}%" for coupon in coupons])

@@ -13,10 +13,11 @@ from nordcurve.report import curve_sections
 from nordcurve.report.basis_section import basis_section
 from nordcurve.report.blocks import Chapter, Note, Section, number
 from nordcurve.report.books_chapter import book_chapters
-from nordcurve.report.day import Day, choose_day, load_day, showing_eiopa
+from nordcurve.report.day import Day
 from nordcurve.report.deduction_section import deduction_section
 from nordcurve.report.history import history_section
 from nordcurve.report.inputs import inputs_chapter
+from nordcurve.report.loading import choose_day, load_day, showing_eiopa
 from nordcurve.report.overview import MOST_OPEN, overview_chapter
 from nordcurve.report.public import public_day
 from nordcurve.report.rendering import write_page

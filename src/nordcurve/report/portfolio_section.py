@@ -91,25 +91,19 @@ def _bonds(portfolio: Record, bonds: Sequence[Record], folded: bool) -> Table:
 
 
 def _steps(va: Record) -> Iterator[Step]:
-    def added(name: str, detail: str, start: float, size: float) -> Step:
-        return Step(name, detail, start, start + size, number(size, f"+{_SPREAD}"))
-
-    def total(name: str, detail: str, value: float, form: str = _SPREAD) -> Step:
-        return Step(name, detail, 0, value, number(value, form), is_total=True)
-
     reached = 0.0
     for leg, name in PORTFOLIO_LEGS.items():
         if weight := va[f"{leg}_weight"]:
             size = weight * (va[f"{leg}_spread_bp"] - va[f"{leg}_correction_bp"])
-            yield added(name, "spread less correction, weighted", reached, size)
+            yield Step.added(name, "spread less correction, weighted", reached, size)
             reached += size
-    yield total("Risk-corrected spread", "their sum", va["rcs_bp"])
+    yield Step.total("Risk-corrected spread", "their sum", va["rcs_bp"])
     if va["country_rcs_bp"] is not None:
         detail = f"the country's spread is {number(va['country_rcs_bp'], _SPREAD)} bp"
-        yield added("Country increase", detail, va["rcs_bp"], va["country_addition_bp"])
+        yield Step.added("Country increase", detail, va["rcs_bp"], va["country_addition_bp"])
     full_bp = APPLICATION_RATIO * (va["rcs_bp"] + va["country_addition_bp"])
-    yield total("Full VA", f"times {APPLICATION_RATIO}", full_bp)
+    yield Step.total("Full VA", f"times {APPLICATION_RATIO}", full_bp)
     if va["anchor_date"]:
         detail = f"EIOPA's VA less the full VA of {va['anchor_date']}"
-        yield added("Anchoring", detail, full_bp, va["unrounded_va_bp"] - full_bp)
-    yield total("VA", f"rounded, in the curve {va['curve']}", va["va_bp"], "g")
+        yield Step.added("Anchoring", detail, full_bp, va["unrounded_va_bp"] - full_bp)
+    yield Step.total("VA", f"rounded, in the curve {va['curve']}", va["va_bp"], "g")

@@ -40,23 +40,17 @@ def va_section(va: Record | None) -> Section:
 
 
 def _steps(va: Record, legs: dict[str, Leg]) -> list[Step]:
-    def added(name: str, detail: str, start: float, size: float, form: str = _SPREAD) -> Step:
-        return Step(name, detail, start, start + size, number(size, f"+{form}"))
-
-    def total(name: str, detail: str, column: str, form: str = _SPREAD) -> Step:
-        return Step(name, detail, 0, va[column], number(va[column], form), is_total=True)
-
     gov_bp, corp_bp = legs["gov"].contribution_bp, legs["corp"].contribution_bp
     country = f"the country's spread is {number(va['country_rcs_bp'], _SPREAD)} bp"
     month_end = va["ft_month_end"]
     origin = f"EIOPA's VA less the scaled VA of {month_end}" if month_end else "given"
     return [
-        added(VA_LEGS["gov"], "weighted", 0, gov_bp),
-        added(VA_LEGS["corp"], "weighted", gov_bp, corp_bp),
-        total("Risk-corrected spread", "their sum", "rcs_bp"),
-        added("Country addition", country, va["rcs_bp"], va["country_addition_bp"]),
-        total("Simplified VA", f"{APPLICATION_RATIO} times those two", "simplified_va_bp"),
-        total("Scaled VA", f"{SCALING} times that, rounded", "scaled_va_bp", "g"),
-        added("FT factor", origin, va["scaled_va_bp"], va["ft_factor_bp"], "g"),
-        total("VA", "in the curve with_va", "va_bp", "g"),
+        Step.added(VA_LEGS["gov"], "weighted", 0, gov_bp),
+        Step.added(VA_LEGS["corp"], "weighted", gov_bp, corp_bp),
+        Step.total("Risk-corrected spread", "their sum", va["rcs_bp"]),
+        Step.added("Country addition", country, va["rcs_bp"], va["country_addition_bp"]),
+        Step.total("Simplified VA", f"{APPLICATION_RATIO} times those two", va["simplified_va_bp"]),
+        Step.total("Scaled VA", f"{SCALING} times that, rounded", va["scaled_va_bp"], "g"),
+        Step.added("FT factor", origin, va["scaled_va_bp"], va["ft_factor_bp"], "g"),
+        Step.total("VA", "in the curve with_va", va["va_bp"], "g"),
     ]

@@ -14,8 +14,6 @@ from nordcurve.valuation import tables
 from nordcurve.valuation.result import Valuation
 from nordcurve.valuation.statement import Statement
 
-_MOST_OPEN_ROWS = 25
-
 
 def write_valuation(path: Path, valuation: Valuation) -> None:
     """The page or the workbook, by the name's ending."""
@@ -68,7 +66,7 @@ def _basis(valuation: Valuation) -> Chapter:
 def _table(table: tables.Table) -> Table:
     headings = [heading.replace("_", ", ").capitalize() for heading in table.headings]
     rows = [list(map(_cell, row)) for row in table.rows]
-    return Table(table.title, headings, rows, folded=len(rows) > _MOST_OPEN_ROWS)
+    return Table(table.title, headings, rows)
 
 
 def _cell(value: Any) -> Cell:

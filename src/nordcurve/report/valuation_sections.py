@@ -139,7 +139,6 @@ def _hedge_section(
     hedged = [part for part in parts if part.lines("quote_dv01")]
     blocks: list[Block] = [_hedge_table(part, twins.get(part.name)) for part in hedged]
     if hedged:
-        pegged = max((wording.hedge_note(part, holds_alpha) for part in hedged), key=len)
         meaning = "DV01 is the gain when one quote falls 1 bp and the curve is rebuilt."
         if any(
             line.get(LIABILITY, 0) < -0.01
@@ -150,7 +149,7 @@ def _hedge_section(
                 " Signs alternate near the last liquid tenor, since the curve beyond it follows the"
                 " last forward rates."
             )
-        blocks.append(Note(f"{meaning} {pegged}"))
+        blocks.append(Note(f"{meaning} {wording.hedge_note(hedged, holds_alpha)}"))
     return Section("Exposure and hedge", blocks)
 
 

@@ -35,11 +35,12 @@ def statement_tables(valuation: Valuation, statement: Statement) -> Iterator[Tab
         "capital": "Interest-rate capital: the loss in net value",
     }
     rates = wording.rates_note(valuation.rates, statement.currency, valuation.since)
+    parts = [statement] if statement.curves else valuation.current.currencies
     notes = {
         "value": "" if statement.curves else rates,
         "traffic_light_loss": "It covers rate and spread risk only; it is no overall light.",
         "attribution": wording.ORDER_NOTE,
-        "quote_dv01": wording.hedge_note(statement, valuation.request.hold_alpha),
+        "quote_dv01": wording.hedge_note(parts, valuation.request.hold_alpha),
         "effect": wording.FLAT_NOTE,
         "estimate": wording.ESTIMATE_NOTE,
         "capital": wording.CAPITAL_NOTE + f" {wording.JOINT_NOTE}" * statement.is_joint,

@@ -1,6 +1,6 @@
 """The words for a valuation's figures, the same in the terminal, the page and the workbook."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from nordcurve.rules.markets import market_of
@@ -48,15 +48,15 @@ CAPITAL_NOTE = (
 JOINT_NOTE = "A pegged currency is netted with its peg before that floor (inferred)."
 
 
-def hedge_note(statement: Statement, holds_alpha: bool = False) -> str:
-    currency = statement.currency
+def hedge_note(parts: Sequence[Statement], holds_alpha: bool) -> str:
+    """`parts` has a statement for each currency that is hedged."""
     text = "A positive notional receives fixed, at the quote less its deduction."
-    if peg := market_of(currency).peg:
-        text += (
-            f" {currency}'s are {peg} swaps, with notionals in {currency}: the basis is not hedged."
-        )
+    for currency in (part.currency for part in parts):
+        if peg := market_of(currency).peg:
+            text += f" {currency}'s are {peg} swaps, with notionals in {currency}:"
+            text += " the basis is not hedged."
     text += " Collateral discounting and moves in the VA are not hedged."
-    if any(name.split(".")[1] == "GOV" for name in statement.lines("hedge_notional")):
+    if any(".GOV." in name for part in parts for name in part.lines("hedge_notional")):
         text += (
             " At a government yield, the notional is the amount to invest in a zero-coupon bond."
         )
