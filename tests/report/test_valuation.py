@@ -56,6 +56,7 @@ def test_a_large_books_page(valued, view, tmp_path, width):
     page = view(tmp_path / "book.html", width)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert "Provisional: DKK.with_va_2027" in page.locator("#doubts").text_content()
+    assert page.get_by_label("Control totals of what was read").is_visible()
     names = {n for c in ("DKK", *FX) for n in table(page, "DKK", f"By portfolio, {c}")}
     assert (len(names - {"Portfolio"}), names > set(ODD_NAMES)) == (20, True)
     shown = table(page, "DKK", "Net DV01 by quote and the swaps that hedge it, SEK")["SEK.SWAP.10Y"]
