@@ -48,6 +48,8 @@ def test_an_instrument_without_a_ticker_is_listed_by_its_name(cli):
     rows = table(cli, "--va", "eiopa", "--currency", "ISK")
     assert vendor_code("IS.GOV.1Y", "bloomberg") is None
     assert [row["ticker"] for row in rows] == [f"IS.GOV.{years}Y" for years in (1, 3, 5, 9)]
+    # A quote with a blank field would be skipped when the table comes back with its values.
+    assert {row["field"] for row in rows} == {"PX_LAST"}
 
 
 def test_a_file_made_from_the_default_list_publishes_without_an_error(cli, home, quotes):

@@ -51,7 +51,7 @@ def needs(
     curves = _curves(own, day, [code.upper() for code in currencies or ()], curve)
     found = needed(own.store(), own.settings, day, curves, va)
     rows = [
-        (other, name, vendor_code(name, vendor) or VendorCode(name, "", _NO_TICKER))
+        (other, name, vendor_code(name, vendor) or VendorCode(name, "PX_LAST", _NO_TICKER))
         for other, names in found.instruments.items()
         for name in names
     ]
