@@ -34,6 +34,10 @@ def test_the_market_va_asks_for_the_whole_government_curve(cli):
     assert {"DK.GOV.1Y", "DK.GOV.7Y", "DK.GOV.20Y"} < today
 
 
+def test_a_curve_may_be_named_with_its_currency(cli):
+    assert table(cli, "--curve", "NOK.basic") == table(cli, "--currency", "NOK", "--curve", "basic")
+
+
 def test_the_list_has_one_ticker_a_line_with_the_vendors_first(cli):
     result = cli("needs", "--date", DAY, "--va", "full", "--vendor", "LSEG", "--currency", "eur")
     lines = result.out.splitlines()

@@ -153,6 +153,22 @@ def test_show_gives_an_areas_va_and_no_other_curves_marks(published_cases):
     assert result.err.count("is provisional") == 1
 
 
+def test_a_typed_country_spread_grows_old(home, quotes):
+    listing(home, "EUR.with_va", more=PARALLEL)
+    import_rows(home, "2025-10-01,EUR,country_rcs_bp,150", "2025-10-01,EUR,dtar,0.7")
+    (warning,) = compute(home, (DAY, quotes[DAY])).findings
+    assert "still uses country_rcs_bp from 2025-10-01" in warning.message
+
+
+def test_reconcile_names_the_currencies_that_it_leaves_out(cases, cli, home, quotes):
+    """London is open on 31 December, and Copenhagen is not."""
+    listing(home, "EUR.basic", "GBP.basic")
+    publish(home, ("2025-12-30", quotes["2025-12-30"]))
+    release = cases / "eiopa/releases/EIOPA_RFR_20251231.zip"
+    assert "and so not compared: GBP." in cli("reconcile", release).err
+    assert cli("reconcile", release, "--curve", "EUR.basic").err == ""
+
+
 def test_without_the_releases_portfolios_it_is_refused(home, quotes):
     listing(home, "EUR.with_va")
     for path in home.store_path.rglob("va_portfolios.parquet"):

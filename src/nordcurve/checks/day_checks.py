@@ -16,7 +16,8 @@ from nordcurve.parameters.in_force import in_force_from, next_release
 from nordcurve.rules.calendars import CalendarName, copenhagen_time
 
 # How many days a typed value may serve: a month past its due date, or a year for the steady CRA.
-_OLDEST_DAYS = {"va_bp": 66, "eiopa_va_bp": 66, "rcs_bp": 66, "index_ltas_pct": 66, "cra_bp": 366}
+_MONTHLY = "va_bp", "eiopa_va_bp", "rcs_bp", "country_rcs_bp", "index_ltas_pct"
+_OLDEST_DAYS = dict.fromkeys(_MONTHLY, 66) | {"cra_bp": 366}
 MONTH_END_NOTICE = (
     "DKK is passed over at the month's end. For reporting, import EIOPA's release when it is out,"
     " and use --curve eiopa_with_va --date {}"

@@ -71,6 +71,9 @@ def needs(
 def _curves(home: Home, day: date, currencies: list[str], curve: str | None) -> list[str]:
     from nordcurve.publication.needs import defined_currencies, main_curves, usual_curves
 
+    if curve and "." in curve and not currencies:
+        currency, _, curve = curve.partition(".")
+        currencies = [currency.upper()]
     if curve and not kind_of(curve):
         raise typer.BadParameter(f"{curve} is no curve. Write one such as with_va or basic.")
     if unknown := [code for code in currencies if code not in {"ALL", *markets()}]:

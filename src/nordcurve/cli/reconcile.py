@@ -43,16 +43,22 @@ def reconcile(
     from nordcurve.eiopa.release import is_release_file, releases_in
     from nordcurve.parameters.finanstilsynet import read_published_curves
     from nordcurve.publication.outcome import listed
+    from nordcurve.published.lookup import named
     from nordcurve.reading import load_sources
-    from nordcurve.reconciliation.with_eiopa import reconcile_release
+    from nordcurve.reconciliation.with_eiopa import not_compared, reconcile_release
     from nordcurve.reconciliation.with_finanstilsynet import reconcile_published
 
     place, sources = Home(home), load_sources(files)
-    store, currency = place.store(as_of), currency and currency.upper()
+    store = place.store(as_of)
+    currency, curve = named(store, day, currency, curve, None)
     options = place.settings.input.read_options(o.reading_flags(date_order, decimal, encoding))
     gaps = []
     for release in releases_in(sources):
-        gaps += reconcile_release(store, place.settings, release, currency, curve)
+        found = reconcile_release(store, place.settings, release, currency, curve)
+        if not currency and curve != "with_va" and (left := not_compared(store, release, found)):
+            cause = f"Not published on their last banking day of {release.reference_date:%Y-%m}"
+            tell_findings([], [f"{cause}, and so not compared: {', '.join(left)}."])
+        gaps += found
     for source in (source for source in sources if not is_release_file(source)):
         if currency not in (None, "DKK") or curve not in (None, "with_va"):
             raise typer.BadParameter("Finanstilsynet's file holds DKK with_va alone.")

@@ -42,6 +42,14 @@ def reconcile_release(
     return gaps
 
 
+def not_compared(store: Store, release: Release, gaps: list[Gap]) -> list[str]:
+    """Currencies that are published in the release's month, and not on its last banking day."""
+    month = [release.reference_date.replace(day=1), release.reference_date]
+    query = "FROM calibrations WHERE curve = 'basic' AND reference_date BETWEEN ? AND ?"
+    published = {currency for (currency,) in store.rows(f"SELECT currency {query}", month)}
+    return sorted(published - {gap.name[:3] for gap in gaps})
+
+
 def _last_day(store: Store, release: Release, currency: str, settings: Settings) -> date:
     """The month's last banking day, or a later day of that month that is published."""
     day = last_banking_day_of_month(release.reference_date, settings.calendar(currency))
