@@ -92,7 +92,8 @@ def test_a_parallel_run_adds_curves_and_compares_them(demo_home, cli):
     assert "DKK.with_va_2027 is provisional" in shown.err
     assert "DKK.with_va_2027" in cli("value", SAMPLE / "cash-flows-invented.csv").out
     valued = json.loads(cli("value", SAMPLE / "cash-flows-invented.csv", "--format", "json").out)
-    assert {row["curve"] for row in valued} == {"DKK.with_va", "DKK.with_va_2027"}
+    curves = {row["curve"] for row in valued if row["measure"] != "mark"}
+    assert curves == {"DKK.with_va", "DKK.with_va_2027"}
 
 
 def test_confirmed_parameters_end_the_provisional_mark(home, around_the_switch):
