@@ -19,8 +19,9 @@ from nordcurve.settings import Settings
 from nordcurve.store.findings_log import acceptances
 from nordcurve.store.reader import Store
 
-# Large enough that a task's overhead is small, and small enough to bound memory.
-DAYS_IN_A_BLOCK = 640
+# Large enough that the cost of a task and a suite is small, and small enough to bound memory.
+FEWEST_DAYS_IN_A_BLOCK, DAYS_IN_A_BLOCK = 640, 2_560
+QUOTES_IN_A_BLOCK = 100_000
 # The quotes of those of some days that have any.
 QuotesOn = Callable[[set[date]], dict[date, DayQuotes]]
 
@@ -37,6 +38,7 @@ def blocks_of(
         settings,
         store,
         restated=set(requested_days(market, request)) if request.restate else set(),
+        size=_days_in_a_block(market),
     )
     reused = Frozen(reused_files(store, market, request.undated) if request.undated else {})
     return (
@@ -51,12 +53,13 @@ def blocks_from(
     settings: Settings,
     store: Store,
     restated: set[date],
+    size: int = FEWEST_DAYS_IN_A_BLOCK,
 ) -> Iterator[Block]:
     book, accepted = ParameterBook.of(store, settings), acceptances(store)
     sources = {request.va or settings.va or market.va for market in markets().values()}
     calendars = {settings.calendar(currency) for currency in (*markets(), *settings.calendars)}
-    for start in range(0, len(days), DAYS_IN_A_BLOCK):
-        own = frozenset(days[start : start + DAYS_IN_A_BLOCK])
+    for start in range(0, len(days), size):
+        own = frozenset(days[start : start + size])
         behind = {day for name in sources for day in source_named(name).days_behind(book, own)}
         stored = _stored_simplified_va_bp(store, behind)
         needed = {*own, *(behind - {day for day, _ in stored}), *(behind & restated)}
@@ -96,6 +99,11 @@ def on_days(query: str, days: Iterable[date]) -> tuple[str, list[object]]:
     span = [ordered[0], ordered[-1]] if ordered else [date.max, date.min]
     within = "reference_date BETWEEN ? AND ? AND reference_date IN (SELECT unnest(?::DATE[]))"
     return f"FROM ({query}) WHERE {within}", [*span, ordered]
+
+
+def _days_in_a_block(market: MarketData) -> int:
+    by_quotes = QUOTES_IN_A_BLOCK // max(market.most_quotes_a_day, 1)
+    return min(max(by_quotes, FEWEST_DAYS_IN_A_BLOCK), DAYS_IN_A_BLOCK)
 
 
 def _stored_simplified_va_bp(store: Store, days: set[date]) -> dict[Key, float]:

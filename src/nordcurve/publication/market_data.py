@@ -42,9 +42,12 @@ class MarketData:
     def files(self) -> list[str]:
         return list(self._frame["file"].unique())
 
+    @property
+    def most_quotes_a_day(self) -> int:
+        return max(self._frame["reference_date"].value_counts(), default=0)
+
     def days_in(self, sources: set[str]) -> set[date]:
-        """A quote from a zip has the file `archive/member`."""
-        return self.days_of([name for name in self.files if name.partition("/")[0] in sources])
+        return self.days_of([f for f in self.files if any(is_from(f, name) for name in sources)])
 
     def days_of(self, files: list[str]) -> set[date]:
         dates = self._frame.loc[self._frame["file"].isin(files), "reference_date"]
@@ -103,6 +106,11 @@ def read_with_settings(sources: Sequence[Source], settings: Settings, request: R
         remedy = "Give it to `nordcurve import`."
         read.refusals.append(InputError(release.name, "it is EIOPA's release, not quotes", remedy))
     return read
+
+
+def is_from(file: str, source: str) -> bool:
+    """A quote from a zip has the file `archive/member`."""
+    return file == source or file.startswith(f"{source}/")
 
 
 def _is_snapshot(frame: pd.DataFrame) -> bool:

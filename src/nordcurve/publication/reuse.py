@@ -6,7 +6,7 @@ from datetime import date
 
 from nordcurve.checks.market_checks import PROBE_YEARS, is_swap_family
 from nordcurve.curves.day_quotes import DayQuotes
-from nordcurve.publication.market_data import MarketData
+from nordcurve.publication.market_data import MarketData, is_from
 from nordcurve.store.reader import Store
 
 
@@ -22,9 +22,9 @@ def reused_files(store: Store, market: MarketData, day: date) -> dict[str, date]
                 [sha256],
             )
             for item in json.loads(inputs)
-            if item["sha256"] == sha256 and _is_in(file, item["file"])
+            if item["sha256"] == sha256 and is_from(file, item["file"])
         }
-        own = [file for file in market.files if _is_in(file, name)]
+        own = [file for file in market.files if is_from(file, name)]
         if day not in used_for and (moved := used_for - market.days_of(own)):
             reused |= dict.fromkeys(own, max(moved))
     return reused
@@ -44,8 +44,3 @@ def days_alike(store: Store, quotes: Mapping[date, DayQuotes]) -> set[date]:
         [max(quotes, default=date.min), sorted({instrument for instrument, _ in probes})],
     )
     return {row[0] for row in rows if row[1:] in probes}
-
-
-def _is_in(file: str, source: str) -> bool:
-    """A quote from a zip has the file `archive/member`."""
-    return file == source or file.startswith(f"{source}/")

@@ -7,7 +7,6 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from nordcurve.curves.build import Built
 from nordcurve.curves.method import Fit
@@ -16,6 +15,7 @@ from nordcurve.curves.spec import Spec
 from nordcurve.maths.curve import MATURITIES_YEARS, Floats
 from nordcurve.rules.scenarios import BASE
 from nordcurve.store.curve_tables import CALIBRATIONS, VA
+from nordcurve.store.parquet import repeated
 
 _VA_COLUMNS = {field.name for field in VA.own_fields}
 _EVIDENCE = {field.name for field in CALIBRATIONS.own_fields} & {f.name for f in fields(Fit)} - {
@@ -26,10 +26,10 @@ _EVIDENCE = {field.name for field in CALIBRATIONS.own_fields} & {f.name for f in
 def point_columns(keys: dict[str, Sequence[Any]], zero_rates: Floats) -> dict[str, Any]:
     """A row for each maturity of each curve; `keys` has a value for each curve."""
     count = len(MATURITIES_YEARS)
-    curve_of_row = pa.array(np.repeat(np.arange(len(zero_rates), dtype=np.int32), count))
+    curve_of_row = np.repeat(np.arange(len(zero_rates), dtype=np.int32), count)
     log_discounts = -MATURITIES_YEARS * np.log1p(zero_rates)
     return {
-        **{name: pa.array(values).take(curve_of_row) for name, values in keys.items()},
+        **{name: repeated(values, curve_of_row) for name, values in keys.items()},
         "maturity_years": np.tile(MATURITIES_YEARS.astype(np.int32), len(zero_rates)),
         "zero_rate": zero_rates.ravel(),
         "discount_factor": np.exp(log_discounts).ravel(),

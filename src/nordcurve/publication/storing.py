@@ -19,6 +19,9 @@ from nordcurve.store.findings_log import OpenFinding, record_findings
 from nordcurve.store.revisions import retire
 from nordcurve.store.writer import Run
 
+# Their rows take some 25 MB.
+_CURVES_AT_A_TIME = 3_200
+
 
 class Publisher:
     def __init__(
@@ -106,8 +109,8 @@ class Publisher:
         # Neither a twin in a parallel run nor an area has a row of its own in `va`.
         with_va = [p for p, _ in whole if p.va and p.spec.kind.parallel and not p.spec.kind.area]
         self._scaled_vas_written |= {p.spec.key: p.va.get("scaled_va_bp") for p in with_va}
-        if curves:
-            run.add("curves", rows.curve_rows(curves))
+        for start in range(0, len(curves), _CURVES_AT_A_TIME):
+            run.add("curves", rows.curve_rows(curves[start : start + _CURVES_AT_A_TIME]))
         run.add("scenarios", [rows.scenario_row(c, name) for c, name in curves if name != BASE])
         run.add("calibrations", [rows.calibration_row(c, p.quotes_date) for p, c in whole])
         run.add("va", list(map(rows.va_row, with_va)))

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from nordcurve.curves.portfolio_va import Traced
 from nordcurve.curves.spec import Spec
 from nordcurve.maths.curve import BP
+from nordcurve.store.parquet import repeated
 
 # A curve, and one portfolio on one day behind its VA.
 Step = tuple[Spec, Traced]
@@ -68,8 +68,8 @@ def _by_spread(steps: Iterable[Step]) -> Iterator[list[Step]]:
 
 
 def _repeated(rows: list[dict[str, Any]], positions: list[Any]) -> dict[str, Any]:
-    table = pa.Table.from_pylist(rows).take(np.concatenate(positions))
-    return {name: table[name].combine_chunks() for name in table.column_names}
+    of_row = np.concatenate(positions)
+    return {name: repeated([row[name] for row in rows], of_row) for name in rows[0]}
 
 
 def _key(step: Step) -> dict[str, Any]:

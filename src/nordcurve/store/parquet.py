@@ -1,13 +1,17 @@
 """Parquet files that follow a table's declaration and survive a power cut."""
 
 import os
+from collections import deque
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
 from nordcurve.held_files import patiently
 from nordcurve.store.schema import Table
@@ -17,6 +21,8 @@ Rows: TypeAlias = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 # About a week of curves, so that a query for one date decodes little else.
 ROW_GROUP_ROWS = 32_768
+# Bounds the memory of rows that are not written yet.
+_MOST_WAITING = 4
 _TYPES = {
     "DATE": pa.date32(),
     "TIMESTAMP": pa.timestamp("us"),
@@ -26,6 +32,7 @@ _TYPES = {
     "BOOLEAN": pa.bool_(),
     "DOUBLE[]": pa.list_(pa.float64()),
 }
+_CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 
 
 def arrow_schema(table: Table) -> pa.Schema:
@@ -51,22 +58,66 @@ def conformed(table: Table, rows: Rows, run_id: str) -> pa.Table:
             values = pa.array(values, from_pandas=True)
         if values.null_count and not field.nullable:
             raise ValueError(f"{table.name}.{field.name} has empty values")
-        arrays.append(values.cast(_TYPES[field.kind]))
+        is_coded = field.kind == "VARCHAR" and values.type == _CODED_TEXT
+        arrays.append(values if is_coded else values.cast(_TYPES[field.kind]))
     if columns:
         raise ValueError(f"{table.name} has no column {', '.join(columns)}")
-    return pa.table([*arrays, pa.repeat(run_id, count)], schema=arrow_schema(table))
+    arrays.append(repeated([run_id], np.zeros(count, np.int32)))
+    fields = zip(arrow_schema(table), arrays, strict=True)
+    return pa.table(arrays, schema=pa.schema(field.with_type(a.type) for field, a in fields))
 
 
-def open_writer(folder: Path, table: Table) -> pq.ParquetWriter:
+def repeated(values: Sequence[Any], positions: NDArray[np.integer]) -> pa.Array:
+    """A column of the values at these positions. Text stays coded, as the file will hold it."""
+    column = pa.array(values)
+    return (column.dictionary_encode() if column.type == pa.string() else column).take(positions)
+
+
+def open_writer(folder: Path, table: Table, schema: pa.Schema | None = None) -> pq.ParquetWriter:
+    """`schema` is that of conformed rows. The file is the same with or without it."""
     repeating = [field.name for field in table.fields if not field.kind.startswith("DOUBLE")]
     return pq.ParquetWriter(
         folder / f"{table.name}.parquet",
-        arrow_schema(table),
+        schema or arrow_schema(table),
         compression="zstd",
         use_dictionary=repeating,
         write_statistics=[field.name for field in table.fields if field.kind == "DATE"],
         store_schema=False,
     )
+
+
+class TableWriters:
+    """A folder's files. Rows are encoded on another core, while the caller makes the next."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._writers = folder, dict[str, pq.ParquetWriter]()
+        self._thread, self._under_way = ThreadPoolExecutor(1), deque[Future[None]]()
+
+    def __bool__(self) -> bool:
+        return bool(self._writers)
+
+    def write(self, table: Table, data: pa.Table) -> None:
+        """A failure is raised by a later call, or by `finish`."""
+        if table.name not in self._writers:
+            self._writers[table.name] = open_writer(self._folder, table, data.schema)
+        writer = self._writers[table.name]
+        self._wait(_MOST_WAITING)
+        data = data if data.schema == writer.schema else data.cast(writer.schema)
+        self._under_way.append(self._thread.submit(writer.write_table, data, ROW_GROUP_ROWS))
+
+    def finish(self) -> None:
+        self._wait(0)
+        self.close()
+
+    def close(self) -> None:
+        """Give up what is not written yet."""
+        self._thread.shutdown(cancel_futures=True)
+        for writer in self._writers.values():
+            writer.close()
+
+    def _wait(self, most: int) -> None:
+        while len(self._under_way) > most:
+            self._under_way.popleft().result()
 
 
 def flush_to_disk(path: Path) -> None:

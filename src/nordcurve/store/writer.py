@@ -10,7 +10,6 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
-import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
 from nordcurve.errors import InputError
@@ -18,7 +17,7 @@ from nordcurve.held_files import patiently
 from nordcurve.reading import Source
 from nordcurve.store import layout
 from nordcurve.store.packs import write_missing_packs
-from nordcurve.store.parquet import ROW_GROUP_ROWS, Rows, conformed, move_into_place, open_writer
+from nordcurve.store.parquet import Rows, TableWriters, conformed, move_into_place, open_writer
 from nordcurve.store.reader import Store
 from nordcurve.store.tables import TABLES
 from nordcurve.version import code_version
@@ -42,7 +41,7 @@ class Run:
         self._kept: list[dict[str, str]] = []
         self._draft = root / "tmp" / self.id
         self._draft.mkdir()
-        self._writers: dict[str, pq.ParquetWriter] = {}
+        self._writers = TableWriters(self._draft)
         self._superseded: list[dict[str, Any]] = []
 
     @property
@@ -52,9 +51,7 @@ class Run:
     def add(self, table: str, rows: Rows) -> None:
         data = conformed(TABLES[table], rows, self.id)
         if data.num_rows:
-            if table not in self._writers:
-                self._writers[table] = open_writer(self._draft, TABLES[table])
-            self._writers[table].write_table(data, ROW_GROUP_ROWS)
+            self._writers.write(TABLES[table], data)
 
     def supersede(
         self,
@@ -98,12 +95,8 @@ class Run:
         }
         self.add("supersessions", self._superseded)
         self.add("runs", [row])
-        self._close()
+        self._writers.finish()
         move_into_place(self._draft, root / "runs" / layout.run_folder(self.id, finished_at))
-
-    def _close(self) -> None:
-        for writer in self._writers.values():
-            writer.close()
 
 
 @contextmanager
@@ -120,7 +113,7 @@ def writing(root: Path, command: str, reason: str | None = None) -> Iterator[Run
                     run._commit()
             finally:
                 with suppress(OSError):
-                    run._close()
+                    run._writers.close()
             try:
                 write_missing_packs(root)
             except (OSError, ValueError) as error:
