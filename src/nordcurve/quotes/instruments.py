@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from functools import lru_cache
 
 from nordcurve.errors import InputError
 
@@ -21,8 +22,11 @@ _UNITS_WITHOUT_TENOR = {
 }
 _TENOR = re.compile(r"(\d{1,3})W|(?:(\d{1,3}(?:\.\d{1,4})?)Y)?(?:(\d{1,4})M)?", re.ASCII)
 _NAME = re.compile(r"([A-Z.]+)\.(\d.*)")
+# A folder of daily files names the same instruments over and over.
+_remembered = lru_cache(maxsize=8192)
 
 
+@_remembered
 def canonical_tenor(label: str) -> str | None:
     """One spelling for each tenor: 12M is 1Y and 1.5Y is 18M. None if it is no tenor."""
     match = _TENOR.fullmatch(label.strip().upper())
@@ -46,12 +50,14 @@ def tenor_years(label: str) -> float:
     return {"W": count * 7 / 365, "M": count / 12, "Y": float(count)}[tenor[-1]]
 
 
+@_remembered
 def split_instrument(instrument: str) -> tuple[str, float | None]:
     """The family and the tenor in years: `EUR.SWAP.10Y` gives `("EUR.SWAP", 10.0)`."""
     match = _NAME.fullmatch(instrument)
     return (match[1], tenor_years(match[2])) if match else (instrument, None)
 
 
+@_remembered
 def canonical_instrument(name: str) -> str | None:
     """The instrument that this is the own name of, if any."""
     # EIOPA's code for the United Kingdom is UK.
@@ -69,6 +75,7 @@ def is_nordic(instrument: str) -> bool:
     return bool(re.match(r"(DKK|EUR|SEK|NOK)\.(?!CORP)|DK\.", instrument))
 
 
+@_remembered
 def unit_of(instrument: str) -> str:
     """The unit of its values: percent, bp or years."""
     family, _ = split_instrument(instrument)

@@ -1,6 +1,7 @@
 """From a shape's cells to dated values, gaps and refusals."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ BLANK_MARKER = "blank"
 @dataclass(frozen=True, eq=False)
 class Interpreted:
     quotes: pd.DataFrame
-    gaps: pd.DataFrame
+    gaps: pd.DataFrame | None
     refusals: list[InputError]
     notices: list[str]
 
@@ -58,7 +59,7 @@ def interpret(cells: Cells, context: Context) -> Interpreted:
             "row": grid.row_numbers[cells.rows[chosen]],
             **columns,
         }
-        texts = {n: pd.Categorical(c).take(own) for n, c in columns.items() if isinstance(c, list)}
+        texts = {n: _coded(tuple(c)).take(own) for n, c in columns.items() if isinstance(c, list)}
         return pd.DataFrame({**columns, **texts}, copy=False)
 
     good = kept & ~missing & ~unreadable
@@ -85,7 +86,13 @@ def interpret(cells: Cells, context: Context) -> Interpreted:
         by_sheet=np.array([s.field in of_sheet for s in every])[cells.series[good]],
         older_index=[series.meaning.older_index for series in every],
     )
-    return Interpreted(quotes, table(gap, marker=pd.Categorical(markers)), refusals, notices)
+    gaps = table(gap, marker=pd.Categorical(markers)) if gap.any() else None
+    return Interpreted(quotes, gaps, refusals, notices)
+
+
+@lru_cache(maxsize=64)
+def _coded(texts: tuple[str, ...]) -> pd.Categorical:
+    return pd.Categorical(texts)
 
 
 def _dates(cells: Cells, context: Context, valued: np.ndarray, notices: list[str]) -> np.ndarray:

@@ -130,7 +130,7 @@ def _read_file(source: Source, context: Context, harvest: _Harvest) -> None:
             causes[0] if causes else diagnosis.no_known_ticker(source.name, grids, unknown)
         )
         return
-    best = _best_standings(quotes)
+    best = _best_standings(quotes) if any(sheet.refusals for sheet in sheets) else {}
     for sheet in sheets:
         if quotes and not sheet.quotes and sheet.refusals and all(map(_is_no_rate, sheet.refusals)):
             # A sheet of durations, or a list of tickers, beside those that have the rates.
@@ -191,7 +191,7 @@ def _read_grid(grid: Grid, context: Context, sheet: _Harvest) -> None:
     sheet.unknown_tickers += layout.unknown_tickers
     results = [interpret(cells, context) for cells in layout.cells]
     sheet.quotes += [result.quotes for result in results if len(result.quotes)]
-    sheet.gaps += [result.gaps for result in results if len(result.gaps)]
+    sheet.gaps += [result.gaps for result in results if result.gaps is not None]
     sheet.notices += [notice for result in results for notice in result.notices]
     sheet.refusals += [*layout.refusals, *(r for result in results for r in result.refusals)]
     if results and not sheet.quotes and not sheet.refusals:
