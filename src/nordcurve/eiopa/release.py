@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, lru_cache
+from itertools import compress, count
 from typing import Any
 from xml.etree import ElementTree
 
@@ -81,10 +82,10 @@ class Grid:
     @cached_property
     def _labels(self) -> list[tuple[str, int, int]]:
         return [
-            (_plain(cell), row, at)
+            (_plain(cells[at]), row, at)
             for row, cells in enumerate(self.rows)
-            for at, cell in enumerate(cells)
-            if type(cell) is str and cell
+            for at in compress(count(), cells)
+            if type(cells[at]) is str
         ]
 
 

@@ -48,6 +48,11 @@ class Source:
         return hashlib.sha256(self.content).hexdigest()
 
     @cached_property
+    def zip_entries(self) -> int:
+        """At most so many, counted in the raw bytes: opening a zip builds an object for each."""
+        return self.content.count(b"PK\x01\x02")
+
+    @cached_property
     def parsed(self) -> dict[str | None, Any]:
         """Its grids by encoding, from when its kind is told until it is read: it is parsed once."""
         return {}
@@ -114,10 +119,10 @@ def gunzip(source: Source) -> Source:
 
 
 def is_workbook(source: Source) -> bool:
-    content = gunzip(source).content
-    if not content.startswith(ZIP_MAGIC):
-        return content.startswith(XLS_MAGIC)
-    with open_zip(Source(source.name, content)) as archive:
+    source = gunzip(source)
+    if not source.content.startswith(ZIP_MAGIC):
+        return source.content.startswith(XLS_MAGIC)
+    with open_zip(source) as archive:
         names = {name.lower().replace("\\", "/") for name in archive.namelist()}
     return bool(
         names & {"xl/workbook.xml", "xl/workbook.bin"} or {"content.xml", "mimetype"} <= names
@@ -138,7 +143,7 @@ def unpack_zip(source: Source) -> list[Source]:
             name = PurePosixPath(member.filename.replace("\\", "/")).name
             if name and not member.is_dir() and not is_ignored(name):
                 members.append(Source(name, read_member(archive, member)))
-                size += _unpacked_size(members[-1].content)
+                size += _unpacked_size(members[-1])
                 limits.check_unpacked(source.name, size)
         return members
 
@@ -146,8 +151,7 @@ def unpack_zip(source: Source) -> list[Source]:
 @contextmanager
 def open_zip(source: Source) -> Iterator[zipfile.ZipFile]:
     """An archive whose stated sizes are within the limits. Damage becomes a refusal."""
-    # Counted in the raw bytes, because opening an archive builds an object for each member.
-    if source.content.count(b"PK\x01\x02") > limits.MAX_ARCHIVE_MEMBERS:
+    if source.zip_entries > limits.MAX_ARCHIVE_MEMBERS:
         raise limits.too_many(source.name, limits.MAX_ARCHIVE_MEMBERS, "files")
     with _unpacking(source.name, "zip"), zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         members = archive.infolist()
@@ -176,13 +180,14 @@ def _gunzipped_size(content: bytes) -> int:
     return size
 
 
-def _unpacked_size(content: bytes) -> int:
+def _unpacked_size(source: Source) -> int:
     """What a member of an archive unpacks to in its turn. Damage is for its reader to report."""
+    content = source.content
     with suppress(*_DAMAGE):
         if content.startswith(GZIP_MAGIC):
             return _gunzipped_size(content)
         if content.startswith(ZIP_MAGIC):
-            with open_zip(Source("", content)) as archive:
+            with open_zip(source) as archive:
                 return sum(member.file_size for member in archive.infolist())
     return len(content)
 

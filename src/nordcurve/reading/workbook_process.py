@@ -2,14 +2,12 @@
 
 Calamine lays out a sheet's whole rectangle and trusts the sizes in a file. When an allocation
 fails it aborts the process, which no `except` can catch. This file imports nothing of nordcurve,
-so that it starts in a few hundredths of a second.
+and of Python's library only what is built in, which halves the time that it takes to start.
 """
 
-import contextlib
+import _pickle as pickle
 import io
-import pickle
 import sys
-from typing import Any
 
 
 def cap_memory(size: int) -> None:
@@ -19,17 +17,19 @@ def cap_memory(size: int) -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         soft, hard = resource.getrlimit(resource.RLIMIT_AS)
         if soft == resource.RLIM_INFINITY or size < soft:
-            with contextlib.suppress(ValueError, OSError):
+            try:
                 resource.setrlimit(resource.RLIMIT_AS, (size, hard))
+            except (ValueError, OSError):
+                return
 
 
-def read(content: bytes, only: list[str] | None, max_cells: int) -> tuple[str, Any]:
+def read(content: bytes, only: list[str] | None, max_cells: int) -> tuple[str, object]:
     """An outcome and its detail. Sheets that were not asked for have None for rows."""
     import python_calamine as calamine
 
     try:
         workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets: list[tuple[str, Any]] = []
+        sheets: list[tuple[str, object]] = []
         for metadata in workbook.sheets_metadata:
             name, rows = metadata.name, None
             if metadata.typ != calamine.SheetTypeEnum.WorkSheet:
