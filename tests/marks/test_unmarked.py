@@ -83,7 +83,8 @@ def test_a_withdrawn_parameter_that_nothing_replaces(sample_home, tmp_path):
     row = "2026-01-20,DKK,ft_factor_bp,9"
     import_rows(sample_home, row)
     publish_plainly(sample_home, write_quotes(tmp_path / "q.csv", (DAY, sample_quotes())))
-    table = Source("w.csv", f"valid_from,currency,parameter,value\n{row}".encode())
+    rows = f"valid_from,currency,parameter,value\n{row}\n2025-12-05,DKK,ft_factor_bp,5"
+    table = Source("w.csv", rows.encode())
     withdraw_parameters(sample_home, [table], ReadOptions())
     ((key, found),) = outdated(sample_home).items()
     assert (key, found.changes) == ((DAY, "DKK.with_va"), ["ft_factor_bp is no longer in force"])
