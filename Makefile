@@ -3,6 +3,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
+# Each command that a test or a benchmark starts would otherwise compile the package anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint benchmark
 
 demo: .venv/installed
@@ -21,7 +24,7 @@ lint: .venv/installed-lint
 	cd build/wheel && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache nordcurve
 
 benchmark: .venv/installed-test .venv/installed-benchmark
-	@status=0; for name in kernel commands valuation reading importing deduction collateral backfill; do \
+	@status=0; for name in kernel commands valuation reading importing deduction collateral currencies backfill; do \
 		echo "== $$name"; $(BIN)/python -m benchmarks.$$name || status=1; done; exit $$status
 
 $(BIN)/python:

@@ -137,8 +137,9 @@ FAULTS: dict[str, Fault] = {
 
 
 def seeded(swaps: pd.DataFrame, fault: Fault, days: set[date], seed: int = 1) -> pd.DataFrame:
-    """Each day as a snapshot of its own, with the fault at a random tenor on the given days.
+    """The fault at a random tenor on the given days.
 
+    Where it changes a date, each day is a snapshot of its own: in a history, any date is right.
     `error_bp` is the size of the fault, on the rows of a day where one value was changed.
     """
     random, parts = np.random.default_rng(seed), []
@@ -150,4 +151,6 @@ def seeded(swaps: pd.DataFrame, fault: Fault, days: set[date], seed: int = 1) ->
             else 0
         )
         parts.append(spoilt.assign(file=f"{day}.csv", day=day, error_bp=error_bp))
-    return pd.concat(parts)
+    days_quotes = pd.concat(parts)
+    is_misdated = (days_quotes["reference_date"] != days_quotes["day"]).any()
+    return days_quotes if is_misdated else days_quotes.drop(columns="file")

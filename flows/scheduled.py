@@ -37,7 +37,7 @@ def daily_flow(home: str) -> Any:
             seconds_left = (timetable.deadline(day) - datetime.now(UTC)).total_seconds()
             awaited = day if seconds_left > 0 else None
             if (state := (what_could_help(place), awaited)) != seen:
-                seen, outcome = state, _publish_inbox(place, day, awaited)
+                seen, outcome = state, _publish_inbox(place, timetable.latest_day(start), awaited)
                 findings = [
                     f
                     for f in outcome.findings
@@ -64,11 +64,11 @@ def watchdog_flow(home: str) -> Any:
     return ending(len(missed), missed)
 
 
-def _publish_inbox(home: Home, due: date, awaited: date | None) -> Outcome:
+def _publish_inbox(home: Home, last: date, awaited: date | None) -> Outcome:
     inbox = take_in(home)
-    request = Request(backfill=True, last=due, awaited=awaited)
+    request = Request(backfill=True, last=last, awaited=awaited)
     market = read(inbox.quotes, home.settings, request)
-    days = days_to_publish(home, inbox, market, due)
+    days = days_to_publish(home, inbox, market, last)
     if days or inbox.refusals or market.refusals:
         outcome = publish_days(home, inbox, market, days, request)
     else:

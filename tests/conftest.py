@@ -1,4 +1,5 @@
 import atexit
+import gc
 import json
 import os
 import shutil
@@ -23,6 +24,9 @@ os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="nordcurve-tests-")
 spare_the_terminal()
 atexit.register(shutil.rmtree, os.environ["PREFECT_HOME"], ignore_errors=True)
 switch_off_analytics()
+
+# As the command does. Prefect and Great Expectations leave millions of objects to walk through.
+gc.set_threshold(100_000)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")

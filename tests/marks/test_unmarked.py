@@ -12,6 +12,7 @@ from nordcurve.publication.steps import compute_plainly
 from nordcurve.publication.storing import Publisher
 from nordcurve.published.marks import marks_on
 from nordcurve.reading import ReadOptions, Source
+from nordcurve.report.page import write_report
 from nordcurve.store.writer import writing
 from tests.support import configure, import_rows, publish_plainly, sample_quotes, write_quotes
 
@@ -118,3 +119,13 @@ def test_a_curve_that_joins_a_day_later_bears_its_warnings(sample_home, cli, tmp
     assert marks["EUR.basic"] == marks["DKK.basic"]
     assert len(sample_home.store().rows("FROM findings WHERE is_open")) == (not accepted)
     assert publish_plainly(sample_home, file, day=DAY, restate="Again").run_id is None
+
+
+def test_a_later_report_marks_an_outdated_day_in_its_history(sample_home, tmp_path):
+    configure(sample_home, 'curves = ["EUR.basic"]')
+    import_rows(sample_home, f"{DAY},EUR,cra_bp,10")
+    file = write_quotes(tmp_path / "q.csv", (EVE, SWAPS), (DAY, shifted(0.01)))
+    publish_plainly(sample_home, file, backfill=True)
+    import_rows(sample_home, "2026-01-20,EUR,cra_bp,15")
+    page = write_report(sample_home, DAY).path.read_text("utf-8")
+    assert (f"{EVE} (outdated)" in page, f"{DAY} (outdated)" in page) == (True, False)

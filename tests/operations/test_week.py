@@ -5,6 +5,8 @@ import time
 from datetime import date, datetime, timedelta
 from types import SimpleNamespace
 
+import pytest
+
 from benchmarks import synthetic
 from nordcurve.rules.calendars import COPENHAGEN
 from nordcurve.store.writer import writing
@@ -60,15 +62,32 @@ class Office:
             self.bodies.append(message["message"])
 
 
-def test_a_bad_week_gives_few_alerts_and_all_that_matter(
-    home, webhook, prefect_server, monkeypatch
-):
+@pytest.fixture
+def office(home, webhook, prefect_server, monkeypatch):
     from nordcurve.flows import scheduled
 
     office = Office(home, webhook)
     for name in ("datetime", "flow_run"):
         monkeypatch.setattr(scheduled, name, office)
     monkeypatch.setattr(scheduled, "time", SimpleNamespace(sleep=office.sleep))
+    return office
+
+
+def test_the_euro_is_published_on_new_years_eve_itself(office, sample_home):
+    from nordcurve.flows.scheduled import daily_flow
+
+    eve, days = date(2025, 12, 31), [date(2025, 12, 30), date(2025, 12, 31), date(2026, 1, 2)]
+    file = sample_home.inbox / "quotes.csv"
+    synthetic.quotes(days).to_csv(file, index=False)
+    os.utime(file, (time.time() - 60,) * 2)
+    office.run(daily_flow, datetime(2025, 12, 31, 18, tzinfo=COPENHAGEN))
+    query = "SELECT currency, max(reference_date) FROM calibrations GROUP BY 1"
+    assert dict(sample_home.store().rows(query)) == {"DKK": days[0], "EUR": eve}
+
+
+def test_a_bad_week_gives_few_alerts_and_all_that_matter(home, office):
+    from nordcurve.flows import scheduled
+
     home.settings_file.write_text(SETTINGS)
 
     def evening(day):

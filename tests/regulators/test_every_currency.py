@@ -55,6 +55,7 @@ def test_each_releases_quotes_give_all_its_basic_curves(cases, home, cli, tmp_pa
         configure(home, f'{curves}\n[denmark]\ntenors = "eiopa"')
         result = cli("backfill", file, "--va", "eiopa", "--to", last)
         assert result.code == 0, [line for line in result.err.splitlines() if "error" in line]
+        assert "TWD.with_va" not in result.err
     ours = home.store().rows(
         "SELECT reference_date, currency, list(zero_rate ORDER BY maturity_years) FROM curves"
         " WHERE curve = 'basic' AND scenario = 'base' GROUP BY ALL"

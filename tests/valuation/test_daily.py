@@ -84,3 +84,16 @@ def test_a_mended_book_closes_its_finding(own_days):
     book.rename(columns={"amount": "Udbetalt"}).to_csv(file, index=False)
     assert (value_books(home, [], JANUARY).findings, open_faults(home)) == ([], [])
     assert "1 EUR = 7.47 DKK" in write_report(home, JANUARY).path.read_text("utf-8")
+
+
+def test_a_stale_valuation_keeps_its_finding_after_the_next_day(own_days, tmp_path):
+    home, file = own_days, own_days.path / "life.csv"
+    configure(home, BOOK)
+    for amount in "1000", "many":
+        file.write_text(f"time_years,amount\n10,{amount}\n")
+        value_books(home, [], JANUARY)
+    file.write_text("time_years,amount\n10,2000\n")
+    publish_plainly(home, write_quotes(tmp_path / "q.csv", (MONDAY, sample_quotes())))
+    assert value_books(home, [MONDAY], MONDAY).days == {MONDAY}
+    (fault,) = open_faults(home)
+    assert "keeps its earlier valuation" in fault

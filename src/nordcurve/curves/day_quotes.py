@@ -70,9 +70,8 @@ class DayQuotes:
 
     def tenors(self, family: str) -> set[float]:
         """What the day's files hold of a family, with the misdated and the failed quotes."""
-        return {
-            t for part in (self.families, self.misdated, self.failed) for t in part.get(family, ())
-        }
+        tenors = {*self.families.get(family, ())}
+        return tenors.union(self.misdated.get(family, ()), self.failed.get(family, ()))
 
     def quotes(self) -> Iterator[Quote]:
         return (quote for family in self.families.values() for quote in family.values())

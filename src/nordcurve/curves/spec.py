@@ -1,10 +1,10 @@
 """A spec: all that one curve on one day is made from. It is what the store keeps."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from types import MappingProxyType
 from typing import Any, TypeAlias, TypeVar
 
@@ -33,6 +33,13 @@ class Frozen(Mapping[K, V]):
 
     def __len__(self) -> int:
         return len(self._items)
+
+    # Mapping's own views look each key up again.
+    def items(self) -> ItemsView[K, V]:
+        return self._items.items()
+
+    def values(self) -> ValuesView[V]:
+        return self._items.values()
 
 
 @dataclass(frozen=True)
@@ -92,9 +99,8 @@ class Spec:
         return {t: own[t] for t in own if t in fitted} if isinstance(fitted, list) else own
 
     def by_tenor(self, family: str) -> dict[float, float]:
-        named = ((name, value) for name, value in self.quotes.items() if name.startswith(family))
-        quoted = ((family_and_tenor(name), value) for name, value in named)
-        return dict(sorted((tenor, value) for (its, tenor), value in quoted if its == family))
+        quotes = self.quotes
+        return {tenor: quotes[name] for tenor, name in _of_family(tuple(quotes), family)}
 
     def number(self, name: str, default: float | None = None) -> float:
         value = self.parameters[name] if default is None else self.parameters.get(name, default)
@@ -117,6 +123,13 @@ class Spec:
         own = {names.get(t, f"{family}.{t:g}Y"): ladder[t] for t in sorted(ladder)}
         parameters = {n: v for n, v in self.parameters.items() if n != "fitted_tenors"}
         return replace(self, quotes=own | others, parameters=parameters)
+
+
+@lru_cache(maxsize=1024)
+def _of_family(instruments: tuple[str, ...], family: str) -> list[tuple[float, str]]:
+    """Tenors and instruments, in order. Most days have the instruments of the day before."""
+    split = ((*family_and_tenor(name), name) for name in instruments)
+    return sorted((tenor, name) for its, tenor, name in split if its == family)
 
 
 def _by_maturity(table: dict[str, Any]) -> dict[Any, Any]:

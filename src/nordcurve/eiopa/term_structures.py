@@ -18,7 +18,7 @@ _PARAMETERS = "Coupon_freq", "LLP", "Convergence", "UFR", "alpha", "CRA", "VA"
 
 
 @dataclass(frozen=True)
-class PublishedCurve:
+class ReleaseCurve:
     """One area's column in both sheets. The deduction includes any currency adjustment."""
 
     area: str
@@ -34,14 +34,14 @@ class PublishedCurve:
     with_va: Floats
 
 
-def published_curves(release: Release) -> dict[str, PublishedCurve]:
+def published_curves(release: Release) -> dict[str, ReleaseCurve]:
     """By area code. The sheets of shocked curves hold stale values, and are never read."""
     if "curves" not in release.memo:
         release.memo["curves"] = _published_curves(release)
     return dict(release.memo["curves"])
 
 
-def _published_curves(release: Release) -> dict[str, PublishedCurve]:
+def _published_curves(release: Release) -> dict[str, ReleaseCurve]:
     basic, with_va = release.grids("Term_Structures", "RFR_spot_no_VA", "RFR_spot_with_VA")
     others = _columns(with_va)
     curves = {}
@@ -49,7 +49,7 @@ def _published_curves(release: Release) -> dict[str, PublishedCurve]:
         if code not in others:
             raise with_va.fault(f"there is no column for {column.area}")
         other = others[code]
-        curves[code] = PublishedCurve(
+        curves[code] = ReleaseCurve(
             area=column.area,
             frequency=int(column.parameter("Coupon_freq")),
             llp_years=column.parameter("LLP"),
@@ -66,7 +66,7 @@ def _published_curves(release: Release) -> dict[str, PublishedCurve]:
 
 
 def recovered_quotes(
-    release: Release, curves: dict[str, PublishedCurve]
+    release: Release, curves: dict[str, ReleaseCurve]
 ) -> dict[str, tuple[Floats, Floats]]:
     """Each area's tenors and decimal quotes before the deduction, from its Qb vector."""
     (grid,) = release.grids("Qb_SW", "SW_Qb_no_VA")
@@ -89,7 +89,7 @@ def recovered_quotes(
 
 
 def _solve_back(
-    grid: Grid, published: PublishedCurve, pairs: Iterable[tuple[Any, Any]]
+    grid: Grid, published: ReleaseCurve, pairs: Iterable[tuple[Any, Any]]
 ) -> tuple[Floats, Floats]:
     frequency = published.frequency
     times, qb = np.reshape([p for p in pairs if p[0] and all(map(is_number, p))], (-1, 2)).T

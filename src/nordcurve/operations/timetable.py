@@ -57,8 +57,15 @@ class Timetable:
 
     def due_day(self, moment: datetime) -> date:
         """The latest banking day whose time of publication has come."""
+        day = self.latest_day(moment)
+        while not self.is_banking_day(day):
+            day -= _DAY
+        return day
+
+    def latest_day(self, moment: datetime) -> date:
+        """The same of any day. On 31 December the euro is published, though it is not due."""
         day = copenhagen_time(moment).date()
-        while not self.is_banking_day(day) or self.publish_time(day) > moment:
+        while self.publish_time(day) > moment:
             day -= _DAY
         return day
 

@@ -7,7 +7,7 @@ from datetime import date
 from itertools import pairwise
 
 from nordcurve.parameters import definitions
-from nordcurve.parameters.built_in import built_in, last_year_known
+from nordcurve.parameters.built_in import built_in, first_day_known, last_year_known
 from nordcurve.parameters.entries import Entry, ParameterRow, StoredEntries
 from nordcurve.parameters.in_force import day_of_factor_change, in_force_from
 from nordcurve.parameters.timeline import Timeline, derived
@@ -80,11 +80,9 @@ class ParameterBook:
         if tenors is None or (self._pinned_tenors == "finanstilsynet" and self._has_own(currency)):
             return 0
         known = tenors.applies_from.year
-        if day.year > known:
-            # Where there is a built-in history, it has the changes of every January.
-            history = built_in(currency, "liquid_tenor")
-            if not tenors.shown_on or any(entry.valid_from <= day for entry in history):
-                known = max(known, last_year_known())
+        # Where there is a built-in history, it has the changes of every January.
+        if not tenors.shown_on or first_day_known(currency, "liquid_tenor") <= day:
+            known = max(known, last_year_known())
         return max(0, day.year - known)
 
     def _has_own(self, currency: str) -> bool:

@@ -32,6 +32,12 @@ def built_in(currency: str, parameter: str) -> list[Entry]:
     ]
 
 
+@cache
+def first_day_known(currency: str, parameter: str) -> date:
+    return min((entry.valid_from for entry in built_in(currency, parameter)), default=date.max)
+
+
+@cache
 def last_year_known() -> int:
     """Up to this year, the built-in definitions are known to be EIOPA's."""
     return max(date.fromisoformat(day).year for day in _rules()["definitions"])

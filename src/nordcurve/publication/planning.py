@@ -1,6 +1,6 @@
 """Which curves a day gets, and the quotes for each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cached_property
 
@@ -84,18 +84,17 @@ class DayPlan:
     def _has_quotes(self, currency: str) -> bool:
         """A quick look before any drafting: whether the files hold anything of the market's."""
         market = market_of(currency)
-        starts = tuple(f"{code}." for code in (currency, market.area, market.peg))
-        held = self._held_before(currency) if self._may_carry else ()
-        return any(name.startswith(starts) for name in (*self._held, *held))
+        held = self._held | self._held_before(currency) if self._may_carry else self._held
+        return currency in held or market.area in held or market.peg in held
 
     @cached_property
     def _held(self) -> set[str]:
-        return {*self.quotes.families, *self.quotes.misdated, *self.quotes.failed}
+        return _codes([*self.quotes.families, *self.quotes.misdated, *self.quotes.failed])
 
     def _held_before(self, currency: str) -> set[str]:
         day = self.block.previous_day(self.day, currency)
         sources = self.block.quotes.get(day), self.block.stored_quotes.get(day)
-        return {family for source in sources if source for family in source.families}
+        return _codes(family for source in sources if source for family in source.families)
 
     @property
     def _ends_month(self) -> bool:
@@ -138,6 +137,10 @@ class DayPlan:
         kept = [plan for plan in plans if not reasons.keys() & {plan.spec.name, *plan.after}]
         if not kept:
             return plans
+        # A curve with a VA that EIOPA has never set is not missed.
+        for plan in plans:
+            if plan.spec.kind.basic and not market_of(plan.spec.currency).has_va:
+                reasons.pop(plan.spec.name, None)
         for cause in dict.fromkeys(reasons.values()):
             names = ", ".join(name for name, reason in reasons.items() if reason == cause)
             self.notices.append(f"Passed over {names}: {cause}")
@@ -192,3 +195,8 @@ class DayPlan:
             " `nordcurve quotes FILE` shows what was read; add the swaps, or correct --date."
         )
         return Finding(self.day, "error", "nothing_to_publish", message)
+
+
+def _codes(families: Iterable[str]) -> set[str]:
+    """Their currencies and areas."""
+    return {family.partition(".")[0] for family in families}

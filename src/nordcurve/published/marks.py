@@ -42,8 +42,7 @@ def marked(
     if not rows:
         return rows
     span = rows[0]["reference_date"], rows[-1]["reference_date"]
-    pinned = settings_of(store).denmark
-    outdated = _outdated(store.root, tuple(store.folders), pinned, *span)
+    outdated = outdated_between(store, *span)
     doubts: dict[tuple[date, str], list[str]] = {}
     for day, name, check in store.rows(_DOUBTS, span):
         doubts.setdefault((day, name), []).append(check)
@@ -94,6 +93,10 @@ def caveats(row: Mapping[str, Any]) -> dict[str, str]:
         and f"Made under a rule that was repealed on {kind.repealed}.",
     }
     return {label: sentence for label, sentence in sentences.items() if sentence}
+
+
+def outdated_between(store: Store, first: date, last: date) -> Mapping[tuple[date, str], Outdated]:
+    return _outdated(store.root, tuple(store.folders), settings_of(store).denmark, first, last)
 
 
 @lru_cache(maxsize=4)

@@ -5,7 +5,7 @@ from datetime import date
 
 from nordcurve.curves.spec import Spec
 from nordcurve.eiopa.release import Release
-from nordcurve.eiopa.term_structures import PublishedCurve, published_curves, recovered_quotes
+from nordcurve.eiopa.term_structures import ReleaseCurve, published_curves, recovered_quotes
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import PERCENT
 from nordcurve.published.lookup import load_curve
@@ -59,7 +59,7 @@ def _last_day(store: Store, release: Release, currency: str, settings: Settings)
     return max(day, store.rows(query, [currency, release.reference_date])[0][0] or day)
 
 
-def _their_spec(spec: Spec, theirs: PublishedCurve) -> Spec:
+def _their_spec(spec: Spec, theirs: ReleaseCurve) -> Spec:
     """A release in this layout is made with Smith-Wilson."""
     adjustment_bp = spec.number("currency_adjustment_bp")
     return replace(spec, method="smith_wilson").with_parameters(

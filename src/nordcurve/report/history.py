@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import compress
 
 import numpy as np
 
 from nordcurve.maths.curve import PERCENT, Floats
-from nordcurve.published.marks import MARKED_CALIBRATIONS
+from nordcurve.published.marks import MARKED_CALIBRATIONS, outdated_between
 from nordcurve.report.blocks import Note, Section
 from nordcurve.report.charts import Chart, Series, date_axis
 from nordcurve.rules.scenarios import BASE
@@ -14,7 +15,7 @@ from nordcurve.store.reader import Store
 
 HISTORY_MATURITIES = (1, 10, 20, 60)
 _MOST_DAYS_SIDE_BY_SIDE = 300
-_MARKS = "provisional", "carried quotes", "restated"
+_MARKS = "provisional", "carried quotes", "restated", "outdated"
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,14 @@ def load_histories(store: Store, last: date, main_curves: dict[str, str]) -> dic
         " LEFT JOIN va USING (reference_date, currency, curve) ORDER BY currency, reference_date",
         [last, *(part for pair in main_curves.items() for part in pair)],
     )
-    histories = {}
+    histories, outdated = {}, outdated_between(store, date.min, last)
     for currency, curve in main_curves.items():
         if own := [row[1:] for row in rows if row[0] == currency]:
             days, *numbers, flags = zip(*own, strict=True)
-            marks = [[m for m, is_so in zip(_MARKS, day, strict=True) if is_so] for day in flags]
+            marks = [
+                list(compress(_MARKS, [*its, (day, f"{currency}.{curve}") in outdated]))
+                for day, its in zip(days, flags, strict=True)
+            ]
             arrays = (np.array(values, dtype=float) for values in numbers)
             histories[currency] = History(curve, list(days), marks, *arrays)
     return histories

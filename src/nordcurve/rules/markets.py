@@ -24,6 +24,7 @@ class Market:
     also_open: CalendarName | None = None
     peg: str | None = None
     va: str = "eiopa"
+    has_va: bool = True
     offered: bool = True
     core: bool = False
 

@@ -40,6 +40,7 @@ def value_books(home: Home, published: Collection[date], today: date | None) -> 
         ((latest,),) = run.store.rows("SELECT max(reference_date) FROM calibrations")
         today, looked_at = today if today == latest else None, set()
         history = run.store.records("FROM valued_books ORDER BY reference_date")
+        stored = {(row["reference_date"], _affected(row["book"])) for row in history}
         for name in dict.fromkeys([*home.settings.books, *(row["book"] for row in history)]):
             own = {row["reference_date"]: row for row in history if row["book"] == name}
             days = {d for d, row in own.items() if d in published or row["since"] in published}
@@ -54,8 +55,9 @@ def value_books(home: Home, published: Collection[date], today: date | None) -> 
                     valued.findings.append(_fault(name, day, error, is_stale=day in own))
 
         def is_examined(old: OpenFinding) -> bool:
-            """Today's attempt also settles what was found on earlier days."""
-            again = today or any((old.day, name) in looked_at for name in old.affects)
+            """Today's attempt also settles earlier days, unless one keeps a stale valuation."""
+            keys = {(old.day, name) for name in old.affects}
+            again = keys & looked_at or (today and not keys & stored)
             return old.check_name == CHECK_NAME and bool(again)
 
         valued.new_findings = record_findings(run, valued.findings, is_examined)
