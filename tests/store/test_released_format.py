@@ -1,4 +1,8 @@
-"""format-1.zip is the demo's store, with an invented acceptance and restatement. Never renew it."""
+"""Stores as releases wrote them. Never renew one.
+
+Each is the demo's, with an invented acceptance and restatement. format-1.zip is of 0.1.0, and
+release-0.2.0.zip adds a book, a parallel run and a full VA on invented portfolios.
+"""
 
 import json
 import zipfile
@@ -11,11 +15,27 @@ from nordcurve.errors import InputError
 from tests.support import SAMPLE, checks_of, computed, sample_quotes, write_quotes
 
 
-@pytest.fixture
-def released(home):
-    with zipfile.ZipFile(Path(__file__).with_name("format-1.zip")) as archive:
+def unpacked(name, home):
+    with zipfile.ZipFile(Path(__file__).with_name(name)) as archive:
         archive.extractall(home.path)
     return home
+
+
+@pytest.fixture
+def released(home):
+    return unpacked("format-1.zip", home)
+
+
+def test_the_second_releases_store_keeps_every_value_and_verifies(home, cli):
+    store = unpacked("release-0.2.0.zip", home).store()
+    for view, counts in json.loads((home.path / "value-counts.json").read_text()).items():
+        (found,) = store.records(f"SELECT count(COLUMNS(*)) FROM {view}")
+        assert found.items() >= counts.items(), view
+    for day in "2013-06-28", "2025-12-30", "2026-01-30", "2026-02-02":
+        assert cli("verify", "--date", day).code == 0, day
+    report = cli("report", "--date", "2026-02-02")
+    assert report.code == 0, report.err
+    assert "The book invented" in (home.reports / "2026-02-02.html").read_text("utf-8")
 
 
 def test_it_opens_whole(released):
