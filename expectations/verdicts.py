@@ -55,5 +55,5 @@ def _validate(examination: Examination) -> ExpectationSuiteValidationResult:
         context = gx.get_context(project_config=config, mode="ephemeral")
         asset = context.data_sources.add_pandas("nordcurve").add_dataframe_asset(examination.name)
         suite, measured = build_suite(examination)
-        days = asset.add_batch_definition_whole_dataframe("days")
-        return days.get_batch({"dataframe": measured}).validate(suite, result_format=form)
+        batch = asset.get_batch(asset.build_batch_request({"dataframe": measured}))
+        return batch.validate(suite, result_format=form)

@@ -1,6 +1,7 @@
 import os
 import re
 import runpy
+import shlex
 import shutil
 import subprocess
 import sys
@@ -13,7 +14,7 @@ import typer
 from nordcurve.cli.commands import app
 from nordcurve.home import Home
 from nordcurve.settings import Settings, load_settings
-from tests.support import sample_quotes
+from tests.support import run_command, sample_quotes
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted((ROOT / "docs").glob("*.md"))
@@ -42,10 +43,20 @@ def run_block(language, code, folder, **variables):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "sh", "python")], ids=lambda p: p.stem
 )
-def test_the_examples_run(page, demo_run, tmp_path):
-    shutil.copytree(demo_run[0].path, tmp_path / "nordcurve-demo")
+def test_the_examples_run(page, demo_run, tmp_path, monkeypatch):
+    """Commands that need no shell run in this process, which has loaded the libraries."""
+    home = Home(shutil.copytree(demo_run[0].path, tmp_path / "nordcurve-demo"))
+    monkeypatch.chdir(tmp_path)
     for language, code in blocks(page, "sh", "python"):
-        run_block(language, code, tmp_path, NORDCURVE_HOME="nordcurve-demo")
+        is_whole = language == "python" or "<<" in code
+        lines = re.findall(r'(?:"[^"]*"|.)+', code.replace("\\\n", ""))
+        for line in [code] if is_whole else lines:
+            command, _, if_it_fails = line.partition(" || ")
+            if command.startswith("nordcurve ") and not {"|", ">", "&&"} & {*shlex.split(command)}:
+                result = run_command(home, *shlex.split(command, comments=True)[1:])
+                assert result.code in ((0, 1) if if_it_fails else (0,)), f"{line}\n{result.err}"
+            else:
+                run_block(language, line, tmp_path, NORDCURVE_HOME="nordcurve-demo")
 
 
 def test_the_examples_va_by_hand_is_the_stored_one(demo_run):
@@ -78,8 +89,8 @@ def readme(cases, tmp_path):
 def test_the_readmes_zip_alone_gives_a_value(readme, tmp_path):
     (tmp_path / "cash-flows.csv").write_text("date,amount\n2026-12-31,1000000\n")
     printed = run_block(*readme["zip alone"], tmp_path)
-    # EIOPA prints 2.245% for one year in DKK with VA.
-    assert re.search(rf"present_value +{1e6 / 1.02245:,.0f}\b", printed)
+    # EIOPA prints 2.246% for one year in DKK with VA.
+    assert re.search(rf"present_value +{1e6 / 1.02246:,.2f}\b", printed)
 
 
 def test_the_readmes_daily_quotes_end_in_excel(readme, tmp_path, prefect_server):

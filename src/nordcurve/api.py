@@ -25,7 +25,7 @@ class OpenHome:
 
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> pd.DataFrame:
         """Run DuckDB SQL over the views. Each `?` takes the next of `parameters`."""
-        return self._home.store(self._as_of).frame(sql, parameters)
+        return self._home.store(self._as_of).apart().frame(sql, parameters)
 
     def curve(
         self,

@@ -25,9 +25,8 @@ RUNS_IN_A_PACK = 3
 REFUSED = 3
 
 
-def publish(home, quotes, before_writing=lambda: None):
-    block = computed(home, quotes)
-    before_writing()
+def publish(home, quotes, block=None):
+    block = block or computed(home, quotes)
     with writing(home.store_path, "publish") as run:
         run.sources = [load_source(quotes)]
         publisher = Publisher(run, None)
@@ -54,11 +53,12 @@ def fill_disk_at(size):
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
 
-def in_a_child(home, quotes, before_writing):
+def in_a_child(home, quotes, block, before_writing):
     if pid := os.fork():
         return pid
     try:
-        publish(Home(home), quotes, before_writing)
+        before_writing()
+        publish(Home(home), quotes, block)
     except InputError as error:
         os._exit(REFUSED if "could not be written" in str(error) else 1)
     os._exit(0)
@@ -66,14 +66,15 @@ def in_a_child(home, quotes, before_writing):
 
 def main(home, quotes, folder, mishap):
     layout.RUNS_IN_A_PACK = RUNS_IN_A_PACK
+    block = computed(Home(home), quotes)
     if mishap == "race":
         copy = shutil.copytree(home, Path(folder) / "race")
-        children = [in_a_child(copy, quotes, lambda: None) for _ in range(4)]
+        children = [in_a_child(copy, quotes, block, lambda: None) for _ in range(4)]
         return max(os.waitpid(pid, 0)[1] for pid in children)
     for number in count():
         copy = shutil.copytree(home, Path(folder) / f"{number:03d}")
         harm = (die_at, number) if mishap == "kill" else (fill_disk_at, 4**number)
-        _, status = os.waitpid(in_a_child(copy, quotes, lambda h=harm: h[0](h[1])), 0)
+        _, status = os.waitpid(in_a_child(copy, quotes, block, lambda h=harm: h[0](h[1])), 0)
         code = os.waitstatus_to_exitcode(status)
         if code != (-signal.SIGKILL if mishap == "kill" else REFUSED):
             return code

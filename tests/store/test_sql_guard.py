@@ -134,5 +134,15 @@ def test_writing_elsewhere_works(home, stored_file, query, parameters, written):
 def test_words_that_only_look_like_writing_are_left_alone(home, stored_file):
     query = f"""SELECT 'COPY x TO ''{stored_file}''' AS copy, 1 AS "attach", 2 AS model_output
         FROM query('FROM parameters') -- export database"""
-    assert home.store().rows(query) == [(f"COPY x TO '{stored_file}'", 1, 2)]
-    assert home.store().rows("PIVOT (SELECT 'copy' AS a, 1 AS b) ON a USING sum(b)") == [(1,)]
+    assert home.store().apart().rows(query) == [(f"COPY x TO '{stored_file}'", 1, 2)]
+    assert home.store().apart().rows("PIVOT (SELECT 'copy' AS a, 1 AS b) ON a USING sum(b)") == [
+        (1,)
+    ]
+
+
+def test_a_users_sql_leaves_the_views_of_other_calls_alone(sample_home, cli):
+    opened, query = nordcurve.open_home(sample_home.path), "SELECT count(*) FROM parameters"
+    before = sample_home.store().rows(query)
+    redefining = "CREATE OR REPLACE VIEW parameters AS SELECT 1; FROM parameters"
+    assert (len(opened.query(redefining)), cli("sql", redefining).code) == (1, 0)
+    assert sample_home.store().rows(query) == before != [(1,)]

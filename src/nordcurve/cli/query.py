@@ -26,7 +26,7 @@ def sql(
     import duckdb
 
     try:
-        with Home(home).store(as_of).execute(query) as result:
+        with Home(home).store(as_of).apart().execute(query) as result:
             if result is None or result.description is None:
                 raise InputError("the query", "it is empty", "Try: FROM curves LIMIT 10")
             headings = [column[0] for column in result.description]

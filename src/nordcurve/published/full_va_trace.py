@@ -30,7 +30,7 @@ def trace_faults(store: Store, spec: Spec, va: Mapping[str, Any]) -> Iterator[st
             f" ORDER BY {', '.join(key)}",
             [spec.day, spec.currency, spec.curve],
         )
-        numbers = again.sort_values(key).select_dtypes(float)
+        numbers = again.sort_values(key, key=lambda column: column.astype(str)).select_dtypes(float)
         if len(stored) != len(numbers) or not np.allclose(
             stored[numbers.columns], numbers, rtol=0, atol=_SAME, equal_nan=True
         ):

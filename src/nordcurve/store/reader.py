@@ -1,10 +1,12 @@
 """Reading the store through DuckDB."""
 
+import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +23,25 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+class _Database:
+    """A DuckDB in memory, with the views that were asked for so far."""
+
+    def __init__(self) -> None:
+        config: dict[str, Any] = {
+            "autoinstall_known_extensions": False,
+            "python_enable_replacements": False,
+            "parquet_metadata_cache": True,
+        }
+        self.connection = duckdb.connect(":memory:", config=config)
+        self.views, self.lock = set[str](), threading.Lock()
+
+
+@lru_cache(maxsize=2)
+def _database_of(process_id: int, folders: tuple[Path, ...]) -> _Database:
+    """Stored files never change, and starting DuckDB costs more than most queries."""
+    return _Database()
+
+
 class Store:
     """The store as it stood when this object was made. Later runs do not show in it."""
 
@@ -28,21 +49,26 @@ class Store:
         layout.check_format(root)
         self.root = root
         self.folders = layout.run_folders(root) if folders is None else folders
-        self._views: set[str] = set()
         self._files: dict[str, list[str]] = {}
         self._added: dict[str, Any] = {}
 
+    def apart(self) -> "Store":
+        """The same in a database of its own, for SQL that may redefine a view or a setting."""
+        store = Store(self.root, self.folders)
+        store._database = _Database()
+        return store
+
     def with_rows(self, tables: Mapping[str, Any]) -> "Store":
         """The same, with Arrow rows added to some views, or as tables of their own, in memory."""
-        store = Store(self.root, self.folders)
-        store._added = self._added | dict(tables)
+        store = self.apart()
+        store._added, connection = self._added | dict(tables), store._database.connection
         for name, rows in store._added.items():
             if name in VIEW_NAMES:
                 store._make_views([name])
-                store._connection.execute(f"ALTER VIEW {name} RENAME TO stored_{name}")
-            store._connection.from_arrow(rows).create(f"added_{name}")
+                connection.execute(f"ALTER VIEW {name} RENAME TO stored_{name}")
+            connection.from_arrow(rows).create(f"added_{name}")
             stored = f"FROM stored_{name} UNION ALL BY NAME" if name in VIEW_NAMES else ""
-            store._connection.execute(f"CREATE VIEW {name} AS {stored} FROM added_{name}")
+            connection.execute(f"CREATE VIEW {name} AS {stored} FROM added_{name}")
         return store
 
     def as_of(self, moment: datetime) -> "Store":
@@ -77,17 +103,13 @@ class Store:
         No statement can write to the store.
         """
         named = set(re.findall(r"\w+", query.lower())).intersection(VIEW_NAMES)
-        try:
+        with self._naming_damage(lambda _: True):
             patiently(lambda: self._make_views(named or VIEW_NAMES), _cannot_open)
-        except (duckdb.IOException, duckdb.InvalidInputException) as error:
-            raise InputError(
-                str(self.root),
-                f"a stored file cannot be read ({str(error).splitlines()[0]})",
-                "Close any program that holds it, restore it from a backup, or delete the folder"
-                " packs/ if it is there.",
-            ) from error
-        with self._connection.cursor() as cursor:
-            yield execute_guarded(cursor, query, parameters, self.root)
+        with self._database.connection.cursor() as cursor, self._naming_damage(self._is_stored):
+            yield patiently(
+                lambda: execute_guarded(cursor, query, parameters, self.root),
+                lambda error: _cannot_open(error) and self._is_stored(error),
+            )
 
     def portable_views(self) -> list[str]:
         """View definitions for any DuckDB. They also find the runs still to come."""
@@ -98,14 +120,26 @@ class Store:
 
         return view_definitions(VIEW_NAMES, pattern)
 
+    @contextmanager
+    def _naming_damage(self, is_ours: Callable[[Exception], bool]) -> Iterator[None]:
+        try:
+            yield
+        except (duckdb.IOException, duckdb.InvalidInputException) as error:
+            if not is_ours(error):
+                raise
+            raise InputError(
+                str(self.root),
+                f"a stored file cannot be read ({str(error).splitlines()[0]})",
+                "Close any program that holds it, restore it from a backup, or delete the folder"
+                " packs/ if it is there.",
+            ) from error
+
+    def _is_stored(self, error: Exception) -> bool:
+        return any(str(folder) in str(error) for folder in self._table_folders)
+
     @cached_property
-    def _connection(self) -> duckdb.DuckDBPyConnection:
-        config: dict[str, Any] = {
-            "autoinstall_known_extensions": False,
-            "python_enable_replacements": False,
-            "parquet_metadata_cache": True,
-        }
-        return duckdb.connect(":memory:", config=config)
+    def _database(self) -> _Database:
+        return _database_of(os.getpid(), tuple(self._table_folders))
 
     @cached_property
     def _table_folders(self) -> list[Path]:
@@ -118,10 +152,12 @@ class Store:
         return self._files[table.name]
 
     def _make_views(self, names: Iterable[str]) -> None:
-        new = set(names) - self._views
-        for statement in view_definitions(new, self._files_of):
-            self._connection.execute(statement)
-        self._views |= new
+        database = self._database
+        with database.lock:
+            new = set(names) - database.views
+            for statement in view_definitions(new, self._files_of):
+                database.connection.execute(statement)
+            database.views |= new
 
 
 def _cannot_open(error: Exception) -> bool:
