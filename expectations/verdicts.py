@@ -5,6 +5,7 @@ import threading
 from typing import Any
 
 import great_expectations as gx
+import pandas as pd
 from great_expectations.core import ExpectationSuiteValidationResult
 from great_expectations.data_context.types.base import (
     DataContextConfig,
@@ -22,7 +23,7 @@ _ONE_AT_A_TIME = threading.Lock()
 def judge(examination: Examination) -> Judgement:
     if examination.measurements.empty:
         return Judgement()
-    result = _validate(examination)
+    result = validate(*build_suite(examination), examination.keys)
     failed: dict[int, set[int]] = {}
     for verdict in result.results:
         rows = verdict.result.get("unexpected_index_list") or []
@@ -39,7 +40,9 @@ def judge(examination: Examination) -> Judgement:
     return Judgement(tuple(findings), (json.dumps(result.to_json_dict(), default=str),))
 
 
-def _validate(examination: Examination) -> ExpectationSuiteValidationResult:
+def validate(
+    suite: gx.ExpectationSuite, table: pd.DataFrame, keys: tuple[str, ...]
+) -> ExpectationSuiteValidationResult:
     config = DataContextConfig(
         store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
         progress_bars=ProgressBarsConfig(globally=False),
@@ -49,11 +52,10 @@ def _validate(examination: Examination) -> ExpectationSuiteValidationResult:
         "result_format": "COMPLETE",
         "partial_unexpected_count": 0,
         "return_unexpected_index_query": False,
-        "unexpected_index_column_names": ["reference_date", *examination.keys, ROW_NUMBER],
+        "unexpected_index_column_names": ["reference_date", *keys, ROW_NUMBER],
     }
     with _ONE_AT_A_TIME:
         context = gx.get_context(project_config=config, mode="ephemeral")
-        asset = context.data_sources.add_pandas("nordcurve").add_dataframe_asset(examination.name)
-        suite, measured = build_suite(examination)
-        batch = asset.get_batch(asset.build_batch_request({"dataframe": measured}))
+        asset = context.data_sources.add_pandas("nordcurve").add_dataframe_asset(suite.name)
+        batch = asset.get_batch(asset.build_batch_request({"dataframe": table}))
         return batch.validate(suite, result_format=form)

@@ -7,6 +7,7 @@ import tempfile
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import settings
@@ -46,11 +47,34 @@ def cases():
 @pytest.fixture(scope="session")
 def prefect_server():
     """One real Prefect server for all tests, on loopback."""
+    # By default it commits each change of a task's state by itself, at half a core's cost.
+    recorder = "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER"
+    in_batches = {f"{recorder}_BATCH_SIZE": "200", f"{recorder}_FLUSH_INTERVAL": "3"}
+    os.environ.update(in_batches)
     server = PrefectServer(Path(os.environ["PREFECT_HOME"]) / "server.log")
-    server.wait()
-    os.environ["PREFECT_API_URL"] = server.api_url
-    with connection_settings():
-        yield server
+    for name in in_batches:
+        del os.environ[name]
+    with validating_each_table_once():
+        server.wait()
+        os.environ["PREFECT_API_URL"] = server.api_url
+        with connection_settings():
+            yield server
+
+
+def validating_each_table_once():
+    """Great Expectations judges every table, but not again when another test brings the same."""
+    from nordcurve.expectations import verdicts
+
+    validate, results = verdicts.validate, {}
+
+    def once(suite, table, keys):
+        terms = [each.configuration.to_json_dict() for each in suite.expectations]
+        key = suite.name, str(terms), keys, str(table.dtypes), table.to_csv()
+        if key not in results:
+            results[key] = validate(suite, table, keys)
+        return results[key]
+
+    return mock.patch.object(verdicts, "validate", once)
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -95,8 +95,11 @@ def connection_settings() -> Iterator[None]:
     """Prefect reads the environment only once, when it is imported."""
     from prefect import settings
 
-    names = [name for name in (API_URL, AUTH_STRING) if name in os.environ]
-    with settings.temporary_settings({getattr(settings, n): os.environ[n] for n in names}):
+    wanted = {
+        getattr(settings, n): os.environ[n] for n in (API_URL, AUTH_STRING) if n in os.environ
+    }
+    changes = {setting: value for setting, value in wanted.items() if setting.value() != value}
+    with settings.temporary_settings(changes) if changes else nullcontext():
         yield
 
 
