@@ -20,7 +20,7 @@ from nordcurve.reading import load_sources
 from nordcurve.store.writer import writing
 
 QUERY = f"SELECT * FROM curves WHERE reference_date = '{synthetic.LAST_DAY}' AND scenario = 'base'"
-MOST_MB = 2_000
+MOST_MB, TURNS = 2_000, 3
 
 
 def prepared(folder: Path, years: int | None) -> tuple[Home, Path]:
@@ -54,9 +54,15 @@ def day_by_day(folder: Path) -> Home:
 def main(folder: Path) -> int:
     targets = Targets()
     own_prefect(folder)
-    one_day, day = run(folder / "day", "publish", None)
-    ten_years, ten = run(folder / "ten", "backfill", 10)
-    targets.judge("time of ten years over one day's", ten.seconds / day.seconds, most=2.5)
+    # In turns, so that a busy spell does not fall on one side alone.
+    turns = [
+        (run(folder / f"day{n}", "publish", None), run(folder / f"ten{n}", "backfill", 10))
+        for n in range(TURNS)
+    ]
+    (one_day, day), (ten_years, ten) = (
+        min(side, key=lambda each: each[1]) for side in zip(*turns, strict=True)
+    )
+    targets.judge("time of ten years over one day's", ten.seconds / day.seconds, most=1.6)
     targets.judge("peak memory of ten years, MB", ten.peak_mb, most=MOST_MB)
     _, hundred = run(folder / "hundred", "backfill", 100)
     targets.judge("time of a hundred years over ten's", hundred.seconds / ten.seconds, most=10)

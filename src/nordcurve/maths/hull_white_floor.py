@@ -54,8 +54,10 @@ def _hermite_functions() -> Floats:
     return modes
 
 
-def _log_expectations(step_discounts: Floats, damping: Floats) -> Floats:
-    """ln E[product of the steps' discounts so far], after each step."""
+def _log_expectations(rates: Floats, lengths: Floats, damping: Floats) -> Floats:
+    """ln E[product of the steps' discounts so far], after each step. It overwrites `rates`."""
+    # Fresh arrays of this size cost more than the arithmetic on them.
+    step_discounts = np.exp(np.multiply(rates, -lengths[:, None], out=rates), out=rates)
     modes = _hermite_functions()
     density = np.eye(_MODES)[0]
     masses = np.empty(len(damping))
@@ -81,10 +83,11 @@ def floored_curve(
 
     # The short rate less today's forward, by step and state; the second term is what fits it.
     convexity = np.diff(_integral_variance(volatility, mean_reversion, ends), prepend=0.0) / 2
-    excess = np.outer(volatility * unit_deviations, _STATES) + (convexity / lengths)[:, None]
+    excess = np.outer(volatility * unit_deviations, _STATES)
+    excess += (convexity / lengths)[:, None]
     floored_excess = np.maximum(excess, (floor - interval_forwards(curve, ends))[:, None])
-    without_floor = _log_expectations(np.exp(-excess * lengths[:, None]), damping)
-    with_floor = _log_expectations(np.exp(-floored_excess * lengths[:, None]), damping)
+    without_floor = _log_expectations(excess, lengths, damping)
+    with_floor = _log_expectations(floored_excess, lengths, damping)
 
     if not np.all(np.abs(without_floor / ends) < _REFIT_LIMIT_BP * BP):
         raise InputError(

@@ -1,6 +1,7 @@
 """Tables with named columns: parameters, bonds, cash flows and trades."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +26,7 @@ _EXCEL_ERROR = (
     r"^#(N/A|NAME\?|REF!|VALUE!|DIV/0!|NUM!|NULL!|I/T|SAKNAS!|NA[VM]N\?|V(Æ|Ä|E)RD[IE]|REFER|DIVIS)"
 )
 _TEXTS = ("text", "label")
+_ROWS_WORTH_A_THREAD = 200_000
 
 
 def read_records(
@@ -65,11 +67,15 @@ def read_table(
     table.body = table.body[~total]
     # Sums are read with their totals, which may prove the decimal mark.
     rows = {column.name: whole if column.summed else table for column in present}
-    readings = {
-        c.name: read_numbers(table.grid, rows[c.name].codes(c.name), thousands=c.kind == "number")
-        for c in present
-        if c.kind in ("number", "percent")
-    }
+    numeric = [column for column in present if column.kind in ("number", "percent")]
+
+    def read(c: Column) -> tuple[str, Readings]:
+        codes = rows[c.name].codes(c.name)
+        return c.name, read_numbers(table.grid, codes, thousands=c.kind == "number")
+
+    with ThreadPoolExecutor(2) as pool:
+        is_long = len(table.body) > _ROWS_WORTH_A_THREAD
+        readings = dict(pool.map(read, numeric) if is_long else map(read, numeric))
     data: dict[str, Any] = {}
     sums = {}
     for column in columns:

@@ -48,6 +48,13 @@ def detect_encoding(source: Source, options: ReadOptions) -> str:
 
 def _is_text(source: Source, encoding: str) -> bool:
     """Decode a block at a time, and refuse too many lines before any is parsed."""
+    content = source.content
+    if encoding == "utf-8" and content.isascii():
+        if b"\x00" in content:
+            return False
+        endings = (content.count(each) for each in (b"\n", b"\r") if each in content)
+        limits.check_extent(source.name, max(endings, default=0), 1)
+        return True
     stream = open_text(source, encoding)
     lines = 0
     try:
