@@ -6,6 +6,8 @@ Anything irregular gives None. The file is then read row by row, which names the
 import csv
 import io
 import re
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pyarrow as pa
@@ -81,7 +83,7 @@ def _regular_rows(
         pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
     )
     blocks, cells = [], 0
-    for batch in batches:
+    for batch in _one_ahead(batches):
         cells += batch.num_rows * width
         longest = sum(pc.max(pc.binary_length(column)).as_py() or 0 for column in batch.columns)
         if cells > limits.MAX_CELLS or longest > csv.field_size_limit():
@@ -92,6 +94,16 @@ def _regular_rows(
             return None
         blocks.append(np.column_stack([codes for codes in columns if codes is not None]))
     return np.vstack(blocks) if blocks else None
+
+
+def _one_ahead(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """The next one is parsed on another core meanwhile."""
+    with ThreadPoolExecutor(1) as pool:
+        batch = next(batches, None)
+        while batch is not None:
+            following = pool.submit(next, batches, None)
+            yield batch
+            batch = following.result()
 
 
 def _codes(column: pa.Array, pool: TextPool) -> np.ndarray | None:

@@ -123,8 +123,9 @@ def _texts(table: Table, column: Column) -> Any:
 def _missing(table: Table, column: Column) -> np.ndarray:
     """Which cells have no value. An Excel error is a value that failed, so it never passes."""
     codes = table.codes(column.name)
-    missing = codes == BLANK if column.kind in _TEXTS else table.grid.missing[codes]
-    failed = table.grid.matching_words(_EXCEL_ERROR)[codes]
+    missing = codes == BLANK if column.kind in _TEXTS else table.grid.missing.take(codes)
+    is_error = table.grid.matching_words(_EXCEL_ERROR)
+    failed = is_error[codes] if is_error.any() else False
     refused = failed | (missing & (column.required and not column.blank_ok))
     if column.summed and column.blank_ok:
         # A blank or a dash is no amount; any other marker is an amount that failed.
@@ -161,7 +162,8 @@ def _numbers(
     if mark is None and own.ambiguous.any():
         mark = _decimal_mark(table, column, readings, remarks)
     values = own.values(mark)
-    if (invalid := np.isnan(values) & ~table.grid.missing[table.codes(column.name)]).any():
+    invalid = np.isnan(values)
+    if invalid.any() and (invalid := invalid & ~table.grid.missing[table.codes(column.name)]).any():
         place, text = table.first(column.name, invalid)
         cause = f"{shown(text)} is not a number" + (f" with a decimal {mark}" if mark else "")
         raise InputError(place, cause, "Write the number alone, without a unit or a remark.")

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ class CashFlowFile:
     remarks: Remarks
     hints: dict[str, str]
 
-    @property
+    @cached_property
     def currencies(self) -> list[str]:
         """Those that the file states."""
         return sorted(filter(None, self.records["currency"].unique()))

@@ -126,7 +126,8 @@ def _rows_by(
 
 def _years(file: CashFlowFile, day: date, timing: YearTiming | None, remarks: Remarks) -> Floats:
     records = file.records
-    days = (records["date"].to_numpy() - np.datetime64(day, "ns")) / np.timedelta64(1, "D")
+    dates = records["date"].to_numpy()
+    is_dated = ~np.isnat(dates)
     times = records["time_years"].to_numpy().copy()
     if not np.isnan(open_years := records["year"].to_numpy()).all():
         times = np.where(np.isnan(open_years), times, open_years)
@@ -140,11 +141,12 @@ def _years(file: CashFlowFile, day: date, timing: YearTiming | None, remarks: Re
             _refuse_if_ambiguous(records[["place", "row"]].take(rows), own, day)
     refuse_rows(
         records,
-        np.isnan(days) == np.isnan(times),
+        is_dated != np.isnan(times),
         "a cash flow needs either a date or a time in years, and not both",
         "Fill one of the columns `date` and `time_years`, or choose with --column date=HEADING.",
     )
-    years = np.where(np.isnan(days), times, days / DAYS_IN_A_YEAR)
+    years, days = times, (dates[is_dated] - np.datetime64(day, "ns")) / np.timedelta64(1, "D")
+    years[is_dated] = days / DAYS_IN_A_YEAR
     refuse_rows(
         records,
         years < 0,
