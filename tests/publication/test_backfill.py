@@ -40,6 +40,7 @@ def second_home(tmp_path, parameters):
 def test_a_backfill_equals_publishing_day_by_day(home, cli, history, tmp_path, monkeypatch):
     parameters, quotes = history
     monkeypatch.setattr(blocks, "DAYS_IN_A_BLOCK", 3)
+    monkeypatch.setattr(blocks, "DAYS_IN_A_LONE_BLOCK", 3)
     result = cli("backfill", quotes)
     assert (result.code, "Computed 3 of 8 days" in result.err) == (0, True)
     daily = second_home(tmp_path, parameters)
@@ -89,6 +90,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_store(
 
     parameters, quotes = history
     monkeypatch.setattr(blocks, "DAYS_IN_A_BLOCK", 2)
+    monkeypatch.setattr(blocks, "DAYS_IN_A_LONE_BLOCK", 2)
     alone = second_home(tmp_path, parameters)
     run_command(alone, "backfill", quotes)
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 100}

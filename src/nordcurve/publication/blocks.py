@@ -20,8 +20,9 @@ from nordcurve.store.findings_log import acceptances
 from nordcurve.store.reader import Store
 
 # Large enough that the cost of a task and a suite is small, and small enough to bound memory.
-FEWEST_DAYS_IN_A_BLOCK, DAYS_IN_A_BLOCK = 640, 2_560
-QUOTES_IN_A_BLOCK = 100_000
+DAYS_IN_A_BLOCK = 640
+# A run within both is one block: no other is in memory beside it.
+DAYS_IN_A_LONE_BLOCK, QUOTES_IN_A_LONE_BLOCK = 2_560, 100_000
 # The quotes of those of some days that have any.
 QuotesOn = Callable[[set[date]], dict[date, DayQuotes]]
 
@@ -38,7 +39,7 @@ def blocks_of(
         settings,
         store,
         restated=set(requested_days(market, request)) if request.restate else set(),
-        size=_days_in_a_block(market),
+        size=len(days) if _fit_in_one(days, market) else None,
     )
     reused = Frozen(reused_files(store, market, request.undated) if request.undated else {})
     return (
@@ -53,11 +54,12 @@ def blocks_from(
     settings: Settings,
     store: Store,
     restated: set[date],
-    size: int = FEWEST_DAYS_IN_A_BLOCK,
+    size: int | None = None,
 ) -> Iterator[Block]:
     book, accepted = ParameterBook.of(store, settings), acceptances(store)
     sources = {request.va or settings.va or market.va for market in markets().values()}
     calendars = {settings.calendar(currency) for currency in (*markets(), *settings.calendars)}
+    size = size or DAYS_IN_A_BLOCK
     for start in range(0, len(days), size):
         own = frozenset(days[start : start + size])
         behind = {day for name in sources for day in source_named(name).days_behind(book, own)}
@@ -101,9 +103,9 @@ def on_days(query: str, days: Iterable[date]) -> tuple[str, list[object]]:
     return f"FROM ({query}) WHERE {within}", [*span, ordered]
 
 
-def _days_in_a_block(market: MarketData) -> int:
-    by_quotes = QUOTES_IN_A_BLOCK // max(market.most_quotes_a_day, 1)
-    return min(max(by_quotes, FEWEST_DAYS_IN_A_BLOCK), DAYS_IN_A_BLOCK)
+def _fit_in_one(days: Sequence[date], market: MarketData) -> bool:
+    quotes = len(days) * market.most_quotes_a_day
+    return len(days) <= DAYS_IN_A_LONE_BLOCK and quotes <= QUOTES_IN_A_LONE_BLOCK
 
 
 def _stored_simplified_va_bp(store: Store, days: set[date]) -> dict[Key, float]:
