@@ -53,7 +53,7 @@ def rebuild_releases(home: Home, files: Sequence[Source | Path], request: Reques
                     outcome.findings.append(_refusal(named(error, sources), release.reference_date))
             for source in sources if wanted else ():
                 run.keep(source)
-            report_progress(done, len(months))
+            report_progress(done, len(months), "releases")
         if not (examined or outcome.findings):
             raise InputError("files", "no release is within the range", "Correct --from and --to.")
         outcome.new_findings = record_findings(

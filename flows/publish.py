@@ -1,6 +1,8 @@
 """Publishing one day, or many: the same steps, on blocks of days."""
 
+import gc
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -109,14 +111,32 @@ def publish_days(
         run.sources = inbox.quotes
         run.request = request.for_the_record(home.settings)
         publisher = Publisher(run, request.restate, steps.compare)
-        for block, computed in computer(blocks_of(days, market, request, home.settings, run.store)):
-            publisher.store(block, computed)
-            report_progress(days.index(max(block.days)) + 1, len(days))
+        elsewhere = computer is not compute_here
+        blocks = blocks_of(days, market, request, home.settings, run.store, for_a_cluster=elsewhere)
+        with _collector_paused():
+            for block, computed in computer(blocks):
+                publisher.store(block, computed)
+                report_progress(days.index(max(block.days)) + 1, len(days))
+                del block, computed
+                gc.collect(0)
         findings, notices = about_the_files(market, days, request, inbox.refusals)
         outcome = publisher.finish(findings, inbox.notices + notices)
     # A day that is not one of the run's may have a finding too, if it rests on one of them.
-    touched = {day for day in outcome.touched_days if day in days or home.report_file(day).exists()}
+    others = outcome.touched_days.difference(days)
+    touched = outcome.touched_days - {day for day in others if not home.report_file(day).exists()}
     today = max([*outcome.published, *outcome.unchanged], default=None)
     touched |= with_books(home, outcome, today)
-    outcome.notices += write_daily_reports(home, touched)
+    outcome.notices += write_daily_reports(home, frozenset(touched))
     return outcome
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A block is a million objects, which the garbage collector would look through in vain."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

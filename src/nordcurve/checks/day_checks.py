@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
-from functools import partial
+from functools import cache, partial
 
 import pandas as pd
 
@@ -27,6 +27,7 @@ _TYPE_IT = "a parameter table (valid_from,currency,parameter,value)"
 
 def examine_days(block: Block, plans: Sequence[Plan]) -> Examination:
     today = date.max if block.allow_future else copenhagen_time().date()
+    calendar, is_open = cache(block.settings.calendar), cache(block.settings.is_open)
     rows = [
         {
             "reference_date": (day := plan.spec.day),
@@ -34,8 +35,8 @@ def examine_days(block: Block, plans: Sequence[Plan]) -> Examination:
             "affects": (plan.spec.name,),
             "plan": plan,
             "book": block.book,
-            "calendar": block.settings.calendar(plan.spec.currency),
-            "is_banking_day": block.settings.is_open(day, plan.spec.currency),
+            "calendar": calendar(plan.spec.currency),
+            "is_banking_day": is_open(day, plan.spec.currency),
             "days_ahead": max(0, (day - today).days),
             "parameters_lacking": len(plan.lacking),
             "release_days_overdue": release_days_overdue(plan.entries.get("cra_bp"), day),
@@ -88,9 +89,12 @@ def release_days_overdue(cra: Entry | None, day: date) -> int:
 
 
 def _old_typed(plan: Plan) -> list[Entry]:
-    entries = ((plan.entries.get(name), days) for name, days in _OLDEST_DAYS.items())
     return [
-        e for e, days in entries if e and e.is_typed and (plan.spec.day - e.valid_from).days > days
+        entry
+        for name, days in _OLDEST_DAYS.items()
+        if (entry := plan.entries.get(name))
+        and (plan.spec.day - entry.valid_from).days > days
+        and entry.is_typed
     ]
 
 

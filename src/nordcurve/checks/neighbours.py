@@ -28,12 +28,15 @@ def _lines(tenors: tuple[float, ...]) -> tuple[Floats, Floats]:
 
 
 def gap_ratios(tenors: tuple[float, ...], values_bp: Floats, limits: CheckSettings) -> Floats:
-    """Each quote's gap over the gap allowed. Fewer than three quotes have none."""
+    """Each quote's gap over the gap allowed. Fewer than three quotes have none.
+
+    `values_bp` may have a row for each of many ladders.
+    """
     if len(tenors) < 3:
-        return np.zeros(max(1, len(tenors)))
+        return np.zeros((*values_bp.shape[:-1], max(1, len(tenors))))
     weights, spacing = _lines(tenors)
     allowed = limits.neighbour_gap_bp + limits.neighbour_gap_per_spacing_bp * spacing
-    return np.abs(values_bp - weights @ values_bp) / allowed
+    return np.abs(values_bp - values_bp @ weights.T) / allowed
 
 
 def odd_one_out(tenors: tuple[float, ...], values_bp: Floats, limits: CheckSettings) -> int:

@@ -1,11 +1,13 @@
 """Checks of the quotes that each curve uses, a day at a time."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from nordcurve.checks import quote_faults as faults
 from nordcurve.checks.check import Check, Examination, Row
@@ -14,6 +16,7 @@ from nordcurve.checks.limits import (
     is_bucket_durations,
     looks_like_discount_factors,
 )
+from nordcurve.checks.measuring import measured_in_groups
 from nordcurve.checks.neighbours import gap_ratios
 from nordcurve.curves.day_quotes import Quote
 from nordcurve.curves.ladders import Ladder
@@ -21,16 +24,22 @@ from nordcurve.settings.checks import CheckSettings
 
 # Each ladder, and the names of the curves that use it.
 Uses = Mapping[Ladder, Sequence[str]]
+Use = tuple[Ladder, Sequence[str]]
 
 KEYS = ("curve", "instrument")
 
 
 def examine_quotes(uses: Uses, limits: CheckSettings) -> list[Examination]:
     """A table with a row for each quote, and one with a row for each ladder."""
-    own = Limits(limits)
-    ladders = pd.DataFrame([_measure(x, names, own.of(x).limits) for x, names in uses.items()])
-    if ladders.empty:
+    if not uses:
         return []
+    own = Limits(limits)
+    measures = measured_in_groups(list(uses.items()), _kind, partial(_measure, own))
+    thresholds = [own.of(ladder).limits for ladder in uses]
+    ladders = pd.DataFrame(ladder_keys(uses) | measures | {"limits": _objects(thresholds)})
+    for at in np.flatnonzero(measures["neighbour_gap_ratio"] > 1):
+        odd = faults.odd_ones(ladders.at[at, "ladder"], thresholds[at])
+        ladders.at[at, "instrument"] = ", ".join(quote.instrument for quote, _ in odd)
     return [
         Examination("quotes", _quote_table(ladders), _quote_checks(), KEYS),
         Examination("ladders", ladders, _ladder_checks(limits), KEYS),
@@ -45,65 +54,90 @@ def examine_unused(ladders: Iterable[Ladder], limits: CheckSettings) -> Iterator
         yield replace(each, name=f"unused_{each.name}", checks=checks)
 
 
-def ladder_keys(ladder: Ladder, names: Sequence[str]) -> dict[str, object]:
+def ladder_keys(uses: Uses) -> dict[str, Any]:
     return {
-        "reference_date": ladder.day,
-        "curve": ", ".join(names),
-        "instrument": ladder.need.family,
-        "affects": names,
-        "ladder": ladder,
+        "reference_date": [ladder.day for ladder in uses],
+        "curve": [", ".join(names) for names in uses.values()],
+        "instrument": [ladder.need.family for ladder in uses],
+        "affects": list(uses.values()),
+        "ladder": list(uses),
     }
 
 
-def _measure(ladder: Ladder, names: Sequence[str], limits: CheckSettings) -> Row:
+def _objects(values: Sequence[object]) -> NDArray[np.object_]:
+    """pandas would take a model of settings for a list of its fields."""
+    return np.fromiter(values, object, len(values))
+
+
+def _kind(use: Use) -> Hashable:
+    ladder, names = use
+    is_plain = not (ladder.source.rivals or ladder.source.misdated)
+    return (ladder.need, ladder.tenors, bool(names)) if is_plain else ladder
+
+
+def _measure(own: Limits, alike: list[Use]) -> Row:
     """One fault should give one finding, so a measure is 0 where another explains it."""
-    misdated, values = ladder.misdated(), ladder.values.tolist()
-    low, high = faults.range_of(ladder, limits) if values else (0, 0)
-    outside = sum(not low <= value <= high for value in values)
-    is_curve = len(values) > 1 and ladder.quotes[0].unit == "percent"
-    in_bp = is_curve and outside > len(values) / 2 and bool(names)
-    lacks_last = ladder.lacks_last and not misdated
-    missing_pct = 0 if misdated or lacks_last else ladder.missing_pct
-    rivals = faults.rivals_of(ladder)
+    (first, names), ladders = alike[0], [ladder for ladder, _ in alike]
+    limits, misdated = own.of(first).limits, first.misdated()
+    values = np.array([ladder.values for ladder in ladders])
+    low, high = faults.range_of(first, limits) if first.quotes else (np.nan, np.nan)
+    outside = (~((low <= values) & (values <= high))).sum(axis=1)
+    is_curve = len(first.quotes) > 1 and first.quotes[0].unit == "percent"
+    in_bp = (outside > len(first.quotes) / 2) & (is_curve and bool(names))
+    lacks_last = first.need.lacks_last(first.tenors) and not misdated
+    missing_pct = 0 if misdated or lacks_last else first.need.missing_pct(first.tenors)
     explained = misdated or lacks_last or missing_pct > limits.missing_tenors_pct
-    shapeless = in_bp or rivals or is_bucket_durations(ladder)
-    shape = 0 if shapeless else gap_ratios(ladder.tenors, faults.values_bp(ladder), limits).max()
-    # Beside its own quotes: second values, those of other dates, and the last one if it is absent.
-    quotes = [(q.instrument, q.value, 0) for q in (*ladder.quotes, *rivals)]
-    quotes += [(q.instrument, q.value, (q.reference_date - ladder.day).days) for q in misdated]
-    if lacks_last:
-        quotes.append((ladder.need.instrument(ladder.need.last or 0), np.nan, 0))
-    row = ladder_keys(ladder, names) | {
-        "quotes": quotes,
-        "limits": limits,
-        "like_discount_factors": looks_like_discount_factors(ladder),
-        "durations_outside_bucket": 0 if outside else len(faults.outside_bucket(ladder)),
-        "lowest": np.nan if in_bp or not values else low,
-        "highest": np.nan if in_bp or not values else high,
+    shapeless = in_bp | bool(faults.rivals_of(first) or is_bucket_durations(first))
+    shape = gap_ratios(first.tenors, values * faults.bp_in_unit(first), limits).max(axis=1)
+    outside_bucket = [len(faults.outside_bucket(ladder)) for ladder in ladders]
+    return {
+        "lacks_last": lacks_last,
+        "like_discount_factors": list(map(looks_like_discount_factors, ladders)),
+        "durations_outside_bucket": np.where(outside, 0, outside_bucket),
+        "lowest": np.where(in_bp, np.nan, low),
+        "highest": np.where(in_bp, np.nan, high),
         "liquid_tenors_missing_pct": missing_pct,
-        "tenors_missing": 0 if explained else len(faults.missing_tenors(ladder)),
-        "carried_from_previous_day": ladder.carried,
+        "tenors_missing": 0 if explained else len(faults.missing_tenors(first)),
+        "carried_from_previous_day": [ladder.carried for ladder in ladders],
         "mostly_out_of_range": in_bp,
-        "largest_rate_pct": max(map(abs, values)) if is_curve else np.nan,
+        "largest_rate_pct": np.abs(values).max(axis=1) if is_curve else np.nan,
         "smallest_curve_pct": limits.smallest_curve_pct,
-        "neighbour_gap_ratio": shape,
+        "neighbour_gap_ratio": np.where(shapeless, 0, shape),
     }
-    if shape > 1:
-        row["instrument"] = ", ".join(
-            quote.instrument for quote, _ in faults.odd_ones(ladder, limits)
-        )
-    return row
+
+
+def _beside(ladder: Ladder, lacks_last: bool) -> Iterator[tuple[str, float, int]]:
+    """Second values, those of other dates, and the last quote if it is absent."""
+    for quote in faults.rivals_of(ladder):
+        yield quote.instrument, quote.value, 0
+    for quote in ladder.misdated():
+        yield quote.instrument, quote.value, (quote.reference_date - ladder.day).days
+    if lacks_last:
+        yield ladder.need.instrument(ladder.need.last or 0), np.nan, 0
 
 
 def _quote_table(ladders: pd.DataFrame) -> pd.DataFrame:
-    rows = [quote for quotes in ladders["quotes"] for quote in quotes]
-    table = pd.DataFrame(rows, columns=["instrument", "value", "days_from_reference_date"])
-    table["ladder_number"] = number = np.repeat(ladders.index, ladders["quotes"].map(len))
+    each = ladders["ladder"].tolist()
+    table = pd.DataFrame(
+        {
+            "instrument": [name for ladder in each for name in ladder.by_instrument],
+            "value": np.concatenate([ladder.values for ladder in each]),
+            "days_from_reference_date": 0,
+            "ladder_number": np.repeat(ladders.index, [len(ladder.quotes) for ladder in each]),
+        }
+    )
+    others = map(_beside, each, ladders["lacks_last"])
+    if rows := [(*row, number) for number, its in enumerate(others) for row in its]:
+        table = pd.concat([table, pd.DataFrame(rows, columns=table.columns)])
+        table = table.sort_values("ladder_number", kind="stable", ignore_index=True)
+    # Great Expectations hashes every cell, unless it is coded.
+    coded = ladders.astype({"reference_date": "category", "curve": "category"})
     for name in ("reference_date", "curve", "affects", "ladder", "limits", "lowest", "highest"):
-        table[name] = ladders[name].to_numpy()[number]
-    # What stands beside a ladder's own quotes has its own finding.
-    beside = table.duplicated(["ladder_number", "instrument"]) | table.iloc[:, 2].astype(bool)
-    table.loc[beside, ["lowest", "highest"]] = np.nan
+        table[name] = coded[name].array.take(table["ladder_number"])
+    if rows:
+        # What stands beside a ladder's own quotes has its own finding.
+        beside = table.duplicated(["ladder_number", "instrument"]) | table.iloc[:, 2].astype(bool)
+        table.loc[beside, ["lowest", "highest"]] = np.nan
     return table
 
 

@@ -14,15 +14,14 @@ from nordcurve.checks.neighbours import all_odd_ones
 from nordcurve.curves.day_quotes import Quote
 from nordcurve.curves.ladders import Ladder
 from nordcurve.errors import InputError
-from nordcurve.maths.curve import Floats
 from nordcurve.quotes.places import TWO_VALUES_REMEDY
 from nordcurve.settings.checks import CheckSettings
 
 CORRECT_OR_ACCEPT = "Correct the file, or see `nordcurve accept` if the value is true."
 
 
-def values_bp(ladder: Ladder) -> Floats:
-    return ladder.values * (100 if ladder.quotes and ladder.quotes[0].unit == "percent" else 1)
+def bp_in_unit(ladder: Ladder) -> int:
+    return 100 if ladder.quotes and ladder.quotes[0].unit == "percent" else 1
 
 
 def range_of(ladder: Ladder, limits: CheckSettings) -> tuple[float, float]:
@@ -51,7 +50,7 @@ def outside_bucket(ladder: Ladder) -> list[Quote]:
 
 def odd_ones(ladder: Ladder, limits: CheckSettings) -> Iterator[tuple[Quote, list[Quote]]]:
     """Each quote that is out of line, with the two that it is held against."""
-    for at in all_odd_ones(ladder.tenors, values_bp(ladder), limits):
+    for at in all_odd_ones(ladder.tenors, ladder.values * bp_in_unit(ladder), limits):
         middle, quote = int(np.clip(at, 1, len(ladder.quotes) - 2)), ladder.quotes[at]
         yield quote, [each for each in ladder.quotes[middle - 1 : middle + 2] if each is not quote]
 

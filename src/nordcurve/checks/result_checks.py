@@ -1,16 +1,19 @@
 """Checks of the computed curves."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from nordcurve.checks.check import Check, Examination, Row
+from nordcurve.checks.measuring import measured_in_groups
 from nordcurve.curves.build import Built
 from nordcurve.curves.plan import Plan
 from nordcurve.curves.spec import Spec
 from nordcurve.errors import InputError
+from nordcurve.maths.curve import Floats
 from nordcurve.settings.checks import CheckSettings
 
 # The solvers reach 1e-8 bp; published curves show 0.1 bp.
@@ -62,18 +65,32 @@ def examine_results(
             facts=lambda row: [row["plan"].spec.currency, row["last_liquid_point_years"]],
         ),
     ]
-    rows = [
-        _measure(plan, built)
-        | {name: bool(plan.fault and plan.fault[0] == name) for name in faults}
-        for plan, built in made
-    ]
-    return Examination("results", pd.DataFrame(rows), checks, ("curve",))
+    counts = measured_in_groups([built for _, built in made], _stresses_of, _count_bad_factors)
+    pairs = zip(made, counts.get("bad_factors", ()), strict=True)
+    table = pd.DataFrame([_measure(plan, built, int(bad)) for (plan, built), bad in pairs])
+    fault = np.array([plan.fault[0] if plan.fault else "" for plan, _ in made], object)
+    table = table.assign(**{name: fault == name for name in faults})
+    return Examination("results", table, checks, ("curve",))
 
 
-def _measure(plan: Plan, built: Built | None) -> dict[str, object]:
+def _stresses_of(built: Built | None) -> Hashable:
+    return built and (built.fit, *built.stresses)
+
+
+def _count_bad_factors(alike: list[Built | None]) -> Row:
+    if (first := alike[0]) is None:
+        return {"bad_factors": 0}
+    whole = first.fit.rates, *(stress.rates for stress in first.stresses.values())
+    counts = np.atleast_1d(sum(_give_bad_factors(rates).sum(axis=-1) for rates in whole))
+    return {"bad_factors": counts[[built.row or 0 for built in alike if built]]}
+
+
+def _give_bad_factors(rates: Floats) -> NDArray[np.bool_]:
+    return ~((rates > -1) & np.isfinite(rates))
+
+
+def _measure(plan: Plan, built: Built | None, bad: int) -> dict[str, object]:
     spec, va = plan.spec, plan.va
-    rates = np.array(list(built.rates_by_scenario.values()) if built else [])
-    bad = int(rates.size - ((rates > -1) & np.isfinite(rates)).sum())
     sound = built if not bad else None
     last = sound.evidence("last_liquid_point_years") if sound else np.inf
 
@@ -112,7 +129,7 @@ def _fault(row: Row) -> InputError:
 
 def _bad_factors(row: Row) -> InputError:
     rates = row["built"].rates_by_scenario.items()
-    names = [name for name, z in rates if not ((z > -1) & np.isfinite(z)).all()]
+    names = [name for name, z in rates if _give_bad_factors(z).any()]
     cause = f"{row['curve']} has discount factors that are not positive and finite ({names[0]})"
     return InputError("results", cause, "Look for a mistyped quote, parameter or scenario.")
 

@@ -44,7 +44,7 @@ def import_(
     if withdraw:
         result = withdraw_parameters(place, load_sources(files), options)
     else:
-        with progress_bar("Import", "Read {} of {} releases.", least=2) as advance:
+        with progress_bar("Import", "Read", least=2) as advance:
             result = import_parameters(
                 place, files_in(files), options, valid_from, progress=advance
             )

@@ -79,13 +79,12 @@ def backfill(
 
     Example: `nordcurve backfill history.csv --from 2016-01-01 --to 2016-12-31`
     """
-    from nordcurve.importing.release_files import files_in, holds_release
+    from nordcurve.importing.release_files import files_in
     from nordcurve.operations.progress import reporting_to
 
     o.check_range(first, last)
     files = files_in(files)
-    line = f"Computed {{}} of {{}} {'releases' if holds_release(files) else 'days'}."
-    with progress_bar("Backfill", line) as advance, reporting_to(advance):
+    with progress_bar("Backfill", "Computed") as advance, reporting_to(advance):
         outcome = run_flow(
             Home(home),
             "publish.backfill_flow",

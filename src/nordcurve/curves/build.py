@@ -1,7 +1,8 @@
 """Building specs into curves, and stressing them. Like specs are fitted as one array."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from nordcurve.rules.scenarios import BASE, Scenario
 
 
 class Stress(NamedTuple):
+    # Of every curve in a fit.
     rates: Floats
     # The shock as JSON.
     definition: str
@@ -36,12 +38,15 @@ class Built:
     @property
     def rates(self) -> Floats:
         """Zero rates for 1 to 150 years."""
-        rates: Floats = self.evidence("rates")
-        return rates
+        return self.rates_under(BASE)
 
     @property
     def rates_by_scenario(self) -> dict[str, Floats]:
-        return {BASE: self.rates} | {name: stress.rates for name, stress in self.stresses.items()}
+        return {name: self.rates_under(name) for name in (BASE, *self.stresses)}
+
+    def rates_under(self, scenario: str) -> Floats:
+        rates: Floats = self.own((self.fit if scenario == BASE else self.stresses[scenario]).rates)
+        return rates
 
     @cached_property
     def alone(self) -> Fit:
@@ -86,21 +91,32 @@ def build(specs: Sequence[Spec]) -> list[Built]:
     return curves
 
 
-def stressed(curves: Sequence[Built], scenarios: Iterable[Scenario]) -> list[Built]:
+def stressed(curves: Sequence[Built], scenarios: Sequence[Scenario]) -> list[Built]:
     """Each curve with the scenarios that apply to it on its day."""
-    by_fit: dict[Fit, list[Built]] = {}
+    starts = sorted({scenario.valid_from for scenario in scenarios})
+    ends = sorted({scenario.valid_to for scenario in scenarios})
+    by_fit: dict[Fit, list[tuple[Scenario, Stress]]] = {}
+    # Curves of one fit share their stresses until a scenario begins or ends.
+    by_period: dict[tuple[Fit, int, int], dict[str, Stress]] = {}
+    result = []
     for built in curves:
-        by_fit.setdefault(built.fit, []).append(built)
-    stresses: dict[Built, dict[str, Stress]] = {built: {} for built in curves}
+        fit, day = built.fit, built.spec.day
+        if fit not in by_fit:
+            by_fit[fit] = list(_stresses(built, scenarios))
+        if (period := (fit, bisect_right(starts, day), bisect_left(ends, day))) not in by_period:
+            by_period[period] = {
+                scenario.name: stress
+                for scenario, stress in by_fit[fit]
+                if scenario.valid_from <= day <= scenario.valid_to
+            }
+        result.append(Built(built.spec, fit, built.row, by_period[period]))
+    return result
+
+
+def _stresses(built: Built, scenarios: Sequence[Scenario]) -> Iterator[tuple[Scenario, Stress]]:
+    spec, method = built.spec, built.method
     for scenario in scenarios:
-        definition = scenario.definition()
-        for fit, alike in by_fit.items():
-            spec, method = alike[0].spec, alike[0].method
-            if not scenario.applies_to(spec.currency, spec.curve, method.forms):
-                continue
+        if scenario.applies_to(spec.currency, spec.curve, method.forms):
             with np.errstate(invalid="ignore"):
-                rates = method.stress(scenario, fit)
-            for built in alike:
-                if scenario.valid_from <= built.spec.day <= scenario.valid_to:
-                    stresses[built][scenario.name] = Stress(built.own(rates), definition)
-    return [replace(built, stresses=stresses[built]) for built in curves]
+                rates = method.stress(scenario, built.fit)
+            yield scenario, Stress(rates, scenario.definition())

@@ -81,6 +81,6 @@ def as_columns(quotes: Sequence[Quote]) -> dict[str, Sequence[object]]:
     """For the table `quotes`, where what a file lacks is NULL."""
     columns: dict[str, Sequence[object]]
     columns = dict(zip(Quote._fields, zip(*quotes, strict=True), strict=True))
-    for name in Quote._field_defaults:
-        columns[name] = [None if cell != cell or cell == "" else cell for cell in columns[name]]
+    for name in ("sheet", "field"):
+        columns[name] = [cell or None for cell in columns[name]]
     return columns

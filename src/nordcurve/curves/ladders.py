@@ -1,6 +1,6 @@
 """Ladders: the quotes of one family that a curve uses on a day, in order of tenor."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -27,6 +27,15 @@ class Need(NamedTuple):
         wanted = {*self.liquid, *self.optional} if self.liquid else family
         return {tenor: family[tenor] for tenor in sorted(family) if tenor in wanted}
 
+    def missing_pct(self, tenors: Collection[float]) -> float:
+        return 100 * len({*self.liquid} - {*tenors}) / len(self.liquid) if self.liquid else 0
+
+    def lacks_last(self, tenors: Collection[float]) -> bool:
+        return not tenors or (self.last is not None and self.last not in tenors)
+
+    def is_met_by(self, tenors: Collection[float], most_missing_pct: float) -> bool:
+        return not self.lacks_last(tenors) and self.missing_pct(tenors) <= most_missing_pct
+
 
 @dataclass(eq=False)
 class Ladder:
@@ -51,15 +60,6 @@ class Ladder:
 
     def absent(self, tenors: Iterable[float]) -> list[float]:
         return [tenor for tenor in tenors if tenor not in self.by_tenor]
-
-    @property
-    def missing_pct(self) -> float:
-        liquid = self.need.liquid
-        return 100 * len(self.absent(liquid)) / len(liquid) if liquid else 0
-
-    @property
-    def lacks_last(self) -> bool:
-        return not self.quotes or (self.need.last is not None and self.need.last not in self.tenors)
 
     def misdated(self) -> list[Quote]:
         misdated = self.source.misdated.get(self.need.family)

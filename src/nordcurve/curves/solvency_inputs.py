@@ -20,15 +20,11 @@ def too_sparse(draft: Draft, quoted: set[float]) -> str | None:
     if draft.market.core or draft.lacking:
         return None
     block, need = draft.block, draft.needs[0]
-
-    def suffice(tenors: set[float]) -> bool:
-        missing_pct = 100 * len({*need.liquid} - tenors) / len(need.liquid)
-        return need.last in tenors and missing_pct <= block.settings.checks.missing_tenors_pct
-
-    if suffice(quoted):
+    limit_pct = block.settings.checks.missing_tenors_pct
+    if need.is_met_by(quoted, limit_pct):
         return None
     before = block.source_of(block.previous_day(draft.day, draft.currency), need.family)
-    if before and suffice(before.tenors(need.family)):
+    if before and need.is_met_by(before.tenors(need.family), limit_pct):
         return None
     return (
         f"Passed over {draft.currency}: {need.family} has too few of the tenors that"

@@ -57,11 +57,16 @@ class Spec:
     origins: Mapping[str, str] = field(default_factory=dict)
     # Why it is provisional.
     marks: tuple[str, ...] = ()
+    name: str = field(init=False, repr=False, compare=False)
+    key: Key = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        own = vars(self)
+        own["name"] = f"{self.currency}.{self.curve}"
+        own["key"] = self.day, self.name
         for name in ("quotes", "parameters", "origins"):
-            if type(given := getattr(self, name)) is not MappingProxyType:
-                object.__setattr__(self, name, MappingProxyType(dict(given)))
+            if type(own[name]) is not MappingProxyType:
+                own[name] = MappingProxyType(dict(own[name]))
 
     def __reduce__(self) -> tuple[Any, ...]:
         named = self.day, self.currency, self.curve, self.method
@@ -75,14 +80,6 @@ class Spec:
         marks = tuple(filter(None, (row["provisional_reason"] or "").split("; ")))
         named = row["reference_date"], row["currency"], row["curve"], row["method"]
         return cls(*named, quotes, parameters, origins, marks)
-
-    @property
-    def name(self) -> str:
-        return f"{self.currency}.{self.curve}"
-
-    @property
-    def key(self) -> Key:
-        return self.day, self.name
 
     @property
     def kind(self) -> CurveKind:
@@ -113,7 +110,8 @@ class Spec:
         return value
 
     def with_parameters(self, **changes: Value) -> "Spec":
-        return replace(self, parameters={**self.parameters, **changes})
+        named = self.day, self.currency, self.curve, self.method
+        return Spec(*named, self.quotes, {**self.parameters, **changes}, self.origins, self.marks)
 
     def with_ladder(self, ladder: Mapping[float, float]) -> "Spec":
         """Fitted to these quotes instead. Those of other families stay."""

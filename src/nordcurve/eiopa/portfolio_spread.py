@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +14,6 @@ from nordcurve.maths.full_va import LegSpread, at, at_whole_years
 from nordcurve.maths.rounding import round_half_away
 from nordcurve.quotes.instruments import split_instrument
 
-_split = cache(split_instrument)
-
 
 class MarketDays:
     """Quotes in their own units, a day a row, and each currency's basic rates at whole years."""
@@ -25,7 +22,7 @@ class MarketDays:
         self.quotes, self.basic = quotes, basic
         self._tenors: dict[str, dict[str, float]] = {}
         for name in sorted(set().union(*quotes)):
-            family, tenor = _split(name)
+            family, tenor = split_instrument(name)
             if tenor is not None:
                 self._tenors.setdefault(family, {})[name] = tenor
 

@@ -14,7 +14,7 @@ from nordcurve.importing.release_files import Loader
 from nordcurve.parameters.entries import Entry, ParameterRow, entries_of
 from nordcurve.store.findings_log import acceptances, record_findings
 
-Progress = Callable[[int, int], None]
+Progress = Callable[[int, int, str], None]
 
 
 def take_releases(
@@ -61,7 +61,7 @@ def take_releases(
         for source in month.sources if keep else ():
             run.keep(source)
         if progress:
-            progress(done, len(months))
+            progress(done, len(months), "releases")
     record_findings(
         run, result.findings, lambda old: old.day in examined and AFFECTED in old.affects
     )

@@ -4,16 +4,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-listener: ContextVar[Callable[[int, int], None] | None] = ContextVar("listener", default=None)
+# How many are done, of how many, and the word for them.
+Listener = Callable[[int, int, str], None]
+listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
-def report_progress(done: int, total: int) -> None:
+def report_progress(done: int, total: int, unit: str = "days") -> None:
     if callback := listener.get():
-        callback(done, total)
+        callback(done, total, unit)
 
 
 @contextmanager
-def reporting_to(advance: Callable[[int, int], None]) -> Iterator[None]:
+def reporting_to(advance: Listener) -> Iterator[None]:
     token = listener.set(advance)
     try:
         yield

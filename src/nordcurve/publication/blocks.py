@@ -13,7 +13,7 @@ from nordcurve.publication.market_data import MarketData
 from nordcurve.publication.request import Request
 from nordcurve.publication.reuse import days_alike, reused_files
 from nordcurve.publication.selection import requested_days
-from nordcurve.rules.calendars import add_banking_days
+from nordcurve.rules.calendars import CalendarName, add_banking_days
 from nordcurve.rules.markets import markets
 from nordcurve.settings import Settings
 from nordcurve.store.findings_log import acceptances
@@ -23,12 +23,19 @@ from nordcurve.store.reader import Store
 DAYS_IN_A_BLOCK = 640
 # A run within both is one block: no other is in memory beside it.
 DAYS_IN_A_LONE_BLOCK, QUOTES_IN_A_LONE_BLOCK = 2_560, 100_000
+_WEEKDAYS: CalendarName = "WeekendsOnly"
 # The quotes of those of some days that have any.
 QuotesOn = Callable[[set[date]], dict[date, DayQuotes]]
 
 
 def blocks_of(
-    days: Sequence[date], market: MarketData, request: Request, settings: Settings, store: Store
+    days: Sequence[date],
+    market: MarketData,
+    request: Request,
+    settings: Settings,
+    store: Store,
+    *,
+    for_a_cluster: bool = False,
 ) -> Iterator[Block]:
     """Blocks do not depend on each other, so they may be computed in any order."""
     held = {*market.days, *days}
@@ -39,7 +46,7 @@ def blocks_of(
         settings,
         store,
         restated=set(requested_days(market, request)) if request.restate else set(),
-        size=len(days) if _fit_in_one(days, market) else None,
+        size=len(days) if not for_a_cluster and _fit_in_one(days, market) else None,
     )
     reused = Frozen(reused_files(store, market, request.undated) if request.undated else {})
     return (
@@ -65,7 +72,9 @@ def blocks_from(
         behind = {day for name in sources for day in source_named(name).days_behind(book, own)}
         stored = _stored_simplified_va_bp(store, behind)
         needed = {*own, *(behind - {day for day, _ in stored}), *(behind & restated)}
-        needed |= {add_banking_days(day, -1, each) for day in needed for each in calendars}
+        # The day before any other is there, or is the day before one of these.
+        after_gaps = {day for day in needed if add_banking_days(day, -1, _WEEKDAYS) not in needed}
+        needed |= {add_banking_days(day, -1, each) for day in after_gaps for each in calendars}
         found = (source_named(name).recall(store, book, settings, own) for name in sources)
         recalled = next(filter(None, found), Recalled())
         behind, needed = behind | recalled.days, needed | recalled.days

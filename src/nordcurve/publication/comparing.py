@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import repeat
 
 import numpy as np
 
@@ -65,7 +66,7 @@ def compare_with_store(
                 Finding(day, "error", "no_ft_factor", f"FT factor: {text}", (*live,))
             )
         else:
-            sound = list(_sound_quotes(block.quotes[day], plans[day], live))
+            sound = _sound_quotes(block.quotes[day], plans[day], live)
             change = _change(day, live, sound, published[day], quotes.get(day, {}), restate)
         changes[day] = change
         refused |= {day} if change.refusal else set()
@@ -126,7 +127,7 @@ def _rows(live: Mapping[str, Built], kept: Mapping[str, Edition]) -> Iterator[tu
     """A curve that stays may still gain a scenario."""
     for name, built in live.items():
         if name not in kept:
-            yield from ((built, scenario) for scenario in (BASE, *built.stresses))
+            yield from zip(repeat(built), (BASE, *built.stresses))
         else:
             yield from (
                 (built, s) for s in built.stresses if scenario_term(s) not in kept[name].terms
@@ -138,7 +139,7 @@ def _basic_of(name: str) -> str:
     return f"{currency}.{(kind := kind_of(curve)) and kind.basic}"
 
 
-def _sound_quotes(quotes: DayQuotes, plans: list[Plan], live: Collection[str]) -> Iterator[Quote]:
+def _sound_quotes(quotes: DayQuotes, plans: list[Plan], live: Collection[str]) -> list[Quote]:
     """The day's quotes, without those that only refused curves asked for."""
     used, refused = (
         {x for plan in plans if (plan.spec.name in live) == wanted for x in plan.ladders}
@@ -148,6 +149,5 @@ def _sound_quotes(quotes: DayQuotes, plans: list[Plan], live: Collection[str]) -
     left_out = {q.instrument for x in refused for q in x.quotes}
     left_out -= {q.instrument for x in used for q in x.quotes} if refused else set()
     left_out |= quotes.rivals.keys()
-    for family, by_tenor in quotes.families.items():
-        if family not in families:
-            yield from (quote for quote in by_tenor.values() if quote.instrument not in left_out)
+    kept = (by_tenor for family, by_tenor in quotes.families.items() if family not in families)
+    return [q for by_tenor in kept for q in by_tenor.values() if q.instrument not in left_out]

@@ -1,8 +1,9 @@
 """The quotes of a run, by day. A quote in a snapshot that bears another date is set aside."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from itertools import accumulate
 
 import pandas as pd
 
@@ -47,7 +48,7 @@ class MarketData:
         return max(self._frame["reference_date"].value_counts(), default=0)
 
     def days_in(self, sources: set[str]) -> set[date]:
-        return self.days_of([f for f in self.files if any(is_from(f, name) for name in sources)])
+        return self.days_of([f for f in self.files if not sources.isdisjoint(_sources_of(f))])
 
     def days_of(self, files: list[str]) -> set[date]:
         dates = self._frame.loc[self._frame["file"].isin(files), "reference_date"]
@@ -109,8 +110,12 @@ def read_with_settings(sources: Sequence[Source], settings: Settings, request: R
 
 
 def is_from(file: str, source: str) -> bool:
+    return source in _sources_of(file)
+
+
+def _sources_of(file: str) -> Iterator[str]:
     """A quote from a zip has the file `archive/member`."""
-    return file == source or file.startswith(f"{source}/")
+    return accumulate(file.split("/"), lambda folder, name: f"{folder}/{name}")
 
 
 def _is_snapshot(frame: pd.DataFrame) -> bool:
@@ -120,4 +125,5 @@ def _is_snapshot(frame: pd.DataFrame) -> bool:
 
 def _quotes(frame: pd.DataFrame) -> list[Quote]:
     columns = [frame[name].tolist() for name in Quote._fields[1:]]
-    return list(map(Quote._make, zip(frame["reference_date"].dt.date, *columns, strict=True)))
+    day_of_row, days = pd.factorize(frame["reference_date"])
+    return list(map(Quote, days.date[day_of_row], *columns))

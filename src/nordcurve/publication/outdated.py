@@ -47,6 +47,11 @@ _TOUCHED_FROM = """
         ) GROUP BY 1
     ) USING (run_id)
 """
+_SUSPECT_RUNS = f"""
+    SELECT *, code_version != $3 OR (request -> 'settings' -> 'denmark')::VARCHAR != $4
+        AS made_otherwise
+    FROM ({_TOUCHED_FROM}) WHERE touched_from <= $2 OR made_otherwise
+"""
 
 
 class Outdated(NamedTuple):
@@ -122,10 +127,9 @@ def _suspects(
     rows = store.records(
         "SELECT reference_date, currency, curve, method, quotes, parameters, parameter_origins,"
         " provisional_reason, request, touched_from <= reference_date AS touched"
-        f" FROM calibrations JOIN ({_TOUCHED_FROM}) USING (run_id)"
-        " WHERE reference_date BETWEEN $1 AND $2 AND (touched_from <= reference_date"
-        "  OR code_version != $3 OR (request -> 'settings' -> 'denmark')::VARCHAR != $4)"
-        " ORDER BY 1, 2, 3",
+        f" FROM calibrations JOIN ({_SUSPECT_RUNS}) USING (run_id)"
+        " WHERE reference_date BETWEEN $1 AND $2"
+        " AND (touched_from <= reference_date OR made_otherwise) ORDER BY 1, 2, 3",
         [start, last, code_version(), settings.denmark.model_dump_json()],
     )
     if not rows:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
-from functools import cached_property
+from functools import cache
 
 from nordcurve.checks.day_checks import MONTH_END_NOTICE, closed_day_finding, lacking_parameters
 from nordcurve.checks.freshness import missing_release
@@ -26,6 +26,10 @@ class DayPlan:
         self.findings: list[Finding] = []
         self.notices: list[str] = []
         self._ladders: dict[Need, Ladder] = {}
+        self._families = {*self.quotes.families, *self.quotes.misdated, *self.quotes.failed}
+        self._held = _codes(self._families)
+        carries = self.settings.input.missing_quotes == "previous_day"
+        self._may_carry = carries and day != block.awaited
 
     def plans(self) -> list[Plan]:
         asked = self._listed() if self.settings.curves else self._quoted()
@@ -47,12 +51,8 @@ class DayPlan:
 
     def _quoted(self) -> Iterator[Draft]:
         for currency in dict.fromkeys([*markets(), *self.settings.collateral.conventions]):
-            for kind in curve_kinds().values() if self._has_quotes(currency) else ():
-                method = method_of(kind)
-                # In a market that is not offered, agreements in the settings still are.
-                offered = market_of(currency).offered or method.needs_all_families
-                if offered and kind.is_offered_in(currency) and not kind.comes_with:
-                    yield from self._if_quoted(currency, kind, method)
+            for kind, method in _offered_in(currency) if self._has_quotes(currency) else ():
+                yield from self._if_quoted(currency, kind, method)
 
     def _companions(self, wanted: list[Draft]) -> Iterator[Draft]:
         names = {draft.name for draft in wanted}
@@ -65,7 +65,7 @@ class DayPlan:
                             yield draft
 
     def _if_quoted(self, currency: str, kind: CurveKind, method: Method) -> Iterator[Draft]:
-        if (family := method.main_family(currency)) and not self.quotes.tenors(family):
+        if (family := method.main_family(currency)) and family not in self._families:
             return
         for curve in method.names(kind, currency, self.settings):
             # Its basic curve tells whether it is quoted, and is quicker to draft.
@@ -73,7 +73,7 @@ class DayPlan:
             if not (tenors := self._tenors(main.needs[0], currency)):
                 continue
             reason = method.passes_over(main, tenors)
-            absent = [need.family for need in main.needs if not self.quotes.tenors(need.family)]
+            absent = [need.family for need in main.needs if need.family not in self._families]
             if absent and method.needs_all_families:
                 reason = f"Passed over {main.name}: there are no {' or '.join(absent)} quotes"
             if reason is None:
@@ -83,13 +83,8 @@ class DayPlan:
 
     def _has_quotes(self, currency: str) -> bool:
         """A quick look before any drafting: whether the files hold anything of the market's."""
-        market = market_of(currency)
         held = self._held | self._held_before(currency) if self._may_carry else self._held
-        return currency in held or market.area in held or market.peg in held
-
-    @cached_property
-    def _held(self) -> set[str]:
-        return _codes([*self.quotes.families, *self.quotes.misdated, *self.quotes.failed])
+        return not held.isdisjoint(_codes_of(currency))
 
     def _held_before(self, currency: str) -> set[str]:
         day = self.block.previous_day(self.day, currency)
@@ -134,10 +129,10 @@ class DayPlan:
         reasons |= dict.fromkeys(
             only_serving(plans), "the files hold only what other currencies' VAs need"
         )
-        kept = [plan for plan in plans if not reasons.keys() & {plan.spec.name, *plan.after}]
-        if not kept:
+        kept = [plan for plan in plans if reasons.keys().isdisjoint((plan.spec.name, *plan.after))]
+        if not (kept and reasons):
             return plans
-        # A curve with a VA that EIOPA has never set is not missed.
+        # A VA that EIOPA has never set is not missed. Its curve is drafted, since one may be typed.
         for plan in plans:
             if plan.spec.kind.basic and not market_of(plan.spec.currency).has_va:
                 reasons.pop(plan.spec.name, None)
@@ -154,11 +149,6 @@ class DayPlan:
         has_own = stored and family in stored.families
         previous = None if has_own else self._previous(Need(family), currency)
         return set(previous.tenors) if previous else set()
-
-    @cached_property
-    def _may_carry(self) -> bool:
-        allowed = self.settings.input.missing_quotes == "previous_day"
-        return allowed and self.day != self.block.awaited
 
     def _ladder(self, need: Need, currency: str) -> Ladder:
         if need not in self._ladders:
@@ -177,8 +167,7 @@ class DayPlan:
         return previous if previous and self._suffices(previous) else None
 
     def _suffices(self, ladder: Ladder) -> bool:
-        limit = self.settings.checks.missing_tenors_pct
-        return not ladder.lacks_last and ladder.missing_pct <= limit
+        return ladder.need.is_met_by(ladder.tenors, self.settings.checks.missing_tenors_pct)
 
     def _previous(self, need: Need, currency: str) -> Ladder | None:
         day = self.block.previous_day(self.day, currency)
@@ -195,6 +184,19 @@ class DayPlan:
             " `nordcurve quotes FILE` shows what was read; add the swaps, or correct --date."
         )
         return Finding(self.day, "error", "nothing_to_publish", message)
+
+
+@cache
+def _offered_in(currency: str) -> list[tuple[CurveKind, Method]]:
+    """In a market that is not offered, agreements in the settings still are."""
+    kinds = (k for k in curve_kinds().values() if k.is_offered_in(currency) and not k.comes_with)
+    offered, methods = market_of(currency).offered, ((kind, method_of(kind)) for kind in kinds)
+    return [(kind, method) for kind, method in methods if offered or method.needs_all_families]
+
+
+@cache
+def _codes_of(currency: str) -> tuple[str | None, ...]:
+    return currency, market_of(currency).area, market_of(currency).peg
 
 
 def _codes(families: Iterable[str]) -> set[str]:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import fields
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,30 +28,28 @@ def point_columns(keys: dict[str, Sequence[Any]], zero_rates: Floats) -> dict[st
     """A row for each maturity of each curve; `keys` has a value for each curve."""
     count = len(MATURITIES_YEARS)
     curve_of_row = np.repeat(np.arange(len(zero_rates), dtype=np.int32), count)
-    log_discounts = -MATURITIES_YEARS * np.log1p(zero_rates)
+    log_discounts = np.log1p(zero_rates)
+    log_discounts *= -MATURITIES_YEARS
+    forwards = -log_discounts
+    forwards[:, 1:] += log_discounts[:, :-1]
     return {
         **{name: repeated(values, curve_of_row) for name, values in keys.items()},
         "maturity_years": np.tile(MATURITIES_YEARS.astype(np.int32), len(zero_rates)),
         "zero_rate": zero_rates.ravel(),
-        "discount_factor": np.exp(log_discounts).ravel(),
-        "forward_rate": np.expm1(-np.diff(log_discounts, prepend=0)).ravel(),
+        "discount_factor": np.exp(log_discounts, out=log_discounts).ravel(),
+        "forward_rate": np.expm1(forwards, out=forwards).ravel(),
     }
 
 
 def curve_rows(curves: Sequence[tuple[Built, str]]) -> dict[str, Any]:
-    keys: dict[str, Sequence[Any]] = {
-        "reference_date": [built.spec.day for built, _ in curves],
-        "currency": [built.spec.currency for built, _ in curves],
-        "curve": [built.spec.curve for built, _ in curves],
-        "scenario": [scenario for _, scenario in curves],
-    }
-    rates = [c.rates if name == BASE else c.stresses[name].rates for c, name in curves]
-    return point_columns(keys, np.array(rates))
+    rates = [built.rates_under(scenario) for built, scenario in curves]
+    return point_columns(_keys(curves), np.array(rates))
 
 
-def scenario_row(built: Built, scenario: str) -> dict[str, Any]:
-    definition = built.stresses[scenario].definition
-    return {**_key(built.spec), "scenario": scenario, "definition": definition}
+def scenario_rows(curves: Sequence[tuple[Built, str]]) -> dict[str, Any]:
+    shocked = [(built, scenario) for built, scenario in curves if scenario != BASE]
+    definitions = [built.stresses[scenario].definition for built, scenario in shocked]
+    return {**_keys(shocked), "definition": definitions}
 
 
 def calibration_row(built: Built, quotes_date: date) -> dict[str, Any]:
@@ -67,12 +66,27 @@ def calibration_row(built: Built, quotes_date: date) -> dict[str, Any]:
         "provisional_reason": "; ".join(spec.marks) or None,
         "quotes": json.dumps(dict(spec.quotes)),
         "parameters": json.dumps(dict(spec.parameters)),
-        "parameter_origins": json.dumps(dict(spec.origins)),
+        "parameter_origins": _as_json(tuple(spec.origins.items())),
     }
 
 
 def va_row(plan: Plan) -> dict[str, Any]:
     return {**_key(plan.spec), **{k: value for k, value in plan.va.items() if k in _VA_COLUMNS}}
+
+
+@lru_cache(maxsize=256)
+def _as_json(origins: tuple[tuple[str, str], ...]) -> str:
+    """They are the same for a month."""
+    return json.dumps(dict(origins))
+
+
+def _keys(curves: Sequence[tuple[Built, str]]) -> dict[str, Sequence[Any]]:
+    return {
+        "reference_date": [built.spec.day for built, _ in curves],
+        "currency": [built.spec.currency for built, _ in curves],
+        "curve": [built.spec.curve for built, _ in curves],
+        "scenario": [scenario for _, scenario in curves],
+    }
 
 
 def _key(spec: Spec) -> dict[str, Any]:

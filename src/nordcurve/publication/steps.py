@@ -1,5 +1,6 @@
 """The steps from a block to checked curves, and their order. Each takes and returns values."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -209,8 +210,12 @@ def _uses(plans: Iterable[Plan]) -> Mapping[Ladder, list[str]]:
 
 
 def _unused(block: Block, judged: Judged) -> Iterator[Ladder]:
-    used = {(x.day, x.need.family, t) for x in _uses(judged.plans.values()) for t in x.tenors}
+    used: dict[tuple[date, str], set[float]] = defaultdict(set)
+    for ladder in {ladder for plan in judged.plans.values() for ladder in plan.ladders}:
+        used[ladder.day, ladder.need.family].update(ladder.tenors)
     for day in sorted({plan.spec.day for plan in judged.live()} & block.days):
         for family, quotes in block.quotes[day].families.items():
-            if rest := {t: quotes[t] for t in sorted(quotes) if (day, family, t) not in used}:
+            if rest := {
+                tenor: quotes[tenor] for tenor in sorted(quotes.keys() - used[day, family])
+            }:
                 yield Ladder(day, Need(family), rest, block.quotes[day])

@@ -1,7 +1,7 @@
 """Writing computed blocks into a run, and keeping the findings up to date."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 
 from nordcurve.curves.block import Block
@@ -59,7 +59,8 @@ class Publisher:
                 outcome.published[day] = list(dict.fromkeys(c.spec.name for c, _ in change.rows))
             else:
                 outcome.unchanged.add(day)
-        self._write(list(changes.values()), judged.plans)
+        for some in _in_portions(changes.values()):
+            self._write(some, judged.plans)
         run.keep_validations(judged.validations)
         outcome.findings += judged.findings
         for text, days in judged.notices.items():
@@ -109,9 +110,9 @@ class Publisher:
         # Neither a twin in a parallel run nor an area has a row of its own in `va`.
         with_va = [p for p, _ in whole if p.va and p.spec.kind.parallel and not p.spec.kind.area]
         self._scaled_vas_written |= {p.spec.key: p.va.get("scaled_va_bp") for p in with_va}
-        for start in range(0, len(curves), _CURVES_AT_A_TIME):
-            run.add("curves", rows.curve_rows(curves[start : start + _CURVES_AT_A_TIME]))
-        run.add("scenarios", [rows.scenario_row(c, name) for c, name in curves if name != BASE])
+        if curves:
+            run.add("curves", rows.curve_rows(curves))
+            run.add("scenarios", rows.scenario_rows(curves))
         run.add("calibrations", [rows.calibration_row(c, p.quotes_date) for p, c in whole])
         run.add("va", list(map(rows.va_row, with_va)))
         if steps := va_rows.steps_of((plan.spec, plan.va) for plan, _ in whole):
@@ -121,3 +122,15 @@ class Publisher:
             run.add("quotes", as_columns(quotes))
         for entry in {id(e): e for plan, _ in whole for e in plan.entries.values()}.values():
             self._entries[entry.currency, entry.parameter, entry.valid_from, entry.origin] = entry
+
+
+def _in_portions(changes: Iterable[DayChange]) -> Iterator[list[DayChange]]:
+    """One portion's files are encoded while the next one's rows are made."""
+    portion, count = list[DayChange](), 0
+    for change in changes:
+        if count >= _CURVES_AT_A_TIME:
+            yield portion
+            portion, count = [], 0
+        portion.append(change)
+        count += len(change.rows)
+    yield portion

@@ -96,16 +96,23 @@ def caveats(row: Mapping[str, Any]) -> dict[str, str]:
 
 
 def outdated_between(store: Store, first: date, last: date) -> Mapping[tuple[date, str], Outdated]:
-    return _outdated(store.root, tuple(store.folders), settings_of(store).denmark, first, last)
+    """It may hold other days too, if a longer span was asked for earlier."""
+    settings = settings_of(store)
+    known = _spans_examined(store.root, tuple(store.folders), settings.denmark)
+    for (start, end), found in list(known.items()):
+        if start <= first and last <= end:
+            return found
+    outdated = all_outdated(Store(store.root, store.folders), settings, first, last)
+    known[first, last] = {(each.day, each.name): each for each in outdated}
+    return known[first, last]
 
 
-@lru_cache(maxsize=4)
-def _outdated(
-    root: Path, folders: tuple[str, ...], pinned: object, first: date, last: date
-) -> dict[tuple[date, str], Outdated]:
-    """A store never changes, so the answer holds for all who ask about the same runs."""
-    store = Store(root, list(folders))
-    return {(o.day, o.name): o for o in all_outdated(store, settings_of(store), first, last)}
+@lru_cache(maxsize=2)
+def _spans_examined(
+    root: Path, folders: tuple[str, ...], pinned: object
+) -> dict[tuple[date, date], dict[tuple[date, str], Outdated]]:
+    """A store never changes, so the answers hold for all who ask about the same runs."""
+    return {}
 
 
 def _outdated_sentence(found: Outdated) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from nordcurve.deduction.readings import factor_marks, remarks_on_readings
 from nordcurve.errors import InputError
 from nordcurve.published.eiopa import currency_of_area, eiopa_days, with_eiopa
-from nordcurve.published.marks import marked, settings_of
+from nordcurve.published.marks import marked, outdated_between, settings_of
 from nordcurve.report.day import (
     LIABILITY_CURVES,
     BuildUp,
@@ -58,6 +58,8 @@ def choose_day(store: Store, day: date | None) -> date:
 
 
 def load_day(store: Store, day: date) -> Day:
+    # The history needs this, and the day's own marks then come from the same answer.
+    outdated_between(store, date.min, day)
     curves, findings = _curves(store, day), _findings(store, day)
     histories = load_histories(store, day, _main_curves(store, day, curves, findings))
     earlier = {

@@ -22,7 +22,7 @@ Rows: TypeAlias = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 # About a week of curves, so that a query for one date decodes little else.
 ROW_GROUP_ROWS = 32_768
 # Bounds the memory of rows that are not written yet.
-_MOST_WAITING = 4
+_MOST_BYTES_WAITING = 80_000_000
 _TYPES = {
     "DATE": pa.date32(),
     "TIMESTAMP": pa.timestamp("us"),
@@ -55,7 +55,7 @@ def conformed(table: Table, rows: Rows, run_id: str) -> pa.Table:
         if values is None:
             values = pa.nulls(count)
         elif not isinstance(values, pa.Array):
-            values = pa.array(values, from_pandas=True)
+            values = pa.array(values, from_pandas=_may_hold_nan(values))
         if values.null_count and not field.nullable:
             raise ValueError(f"{table.name}.{field.name} has empty values")
         is_coded = field.kind == "VARCHAR" and values.type == _CODED_TEXT
@@ -65,6 +65,12 @@ def conformed(table: Table, rows: Rows, run_id: str) -> pa.Table:
     arrays.append(repeated([run_id], np.zeros(count, np.int32)))
     fields = zip(arrow_schema(table), arrays, strict=True)
     return pa.table(arrays, schema=pa.schema(field.with_type(a.type) for field, a in fields))
+
+
+def _may_hold_nan(values: Any) -> bool:
+    """NumPy looks several times faster than Arrow."""
+    is_numbers = isinstance(values, np.ndarray) and values.dtype.kind in "fi"
+    return not is_numbers or bool(np.isnan(values).any())
 
 
 def repeated(values: Sequence[Any], positions: NDArray[np.integer]) -> pa.Array:
@@ -83,6 +89,7 @@ def open_writer(folder: Path, table: Table, schema: pa.Schema | None = None) -> 
         use_dictionary=repeating,
         write_statistics=[field.name for field in table.fields if field.kind == "DATE"],
         store_schema=False,
+        write_batch_size=ROW_GROUP_ROWS,
     )
 
 
@@ -91,7 +98,7 @@ class TableWriters:
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._writers = folder, dict[str, pq.ParquetWriter]()
-        self._thread, self._under_way = ThreadPoolExecutor(1), deque[Future[None]]()
+        self._thread, self._under_way = ThreadPoolExecutor(1), deque[tuple[Future[None], int]]()
 
     def __bool__(self) -> bool:
         return bool(self._writers)
@@ -101,9 +108,10 @@ class TableWriters:
         if table.name not in self._writers:
             self._writers[table.name] = open_writer(self._folder, table, data.schema)
         writer = self._writers[table.name]
-        self._wait(_MOST_WAITING)
+        self._wait(_MOST_BYTES_WAITING)
         data = data if data.schema == writer.schema else data.cast(writer.schema)
-        self._under_way.append(self._thread.submit(writer.write_table, data, ROW_GROUP_ROWS))
+        written = self._thread.submit(_encode, writer, data)
+        self._under_way.append((written, data.get_total_buffer_size()))
 
     def finish(self) -> None:
         self._wait(0)
@@ -115,9 +123,17 @@ class TableWriters:
         for writer in self._writers.values():
             writer.close()
 
-    def _wait(self, most: int) -> None:
-        while len(self._under_way) > most:
-            self._under_way.popleft().result()
+    def _wait(self, most_bytes: int) -> None:
+        waiting = self._under_way
+        while waiting and (waiting[0][0].done() or sum(size for _, size in waiting) >= most_bytes):
+            waiting.popleft()[0].result()
+
+
+def _encode(writer: pq.ParquetWriter, data: pa.Table) -> None:
+    writer.write_table(data, ROW_GROUP_ROWS)
+    # Otherwise the run would end by waiting for the disk.
+    if data.num_rows > ROW_GROUP_ROWS:
+        flush_to_disk(Path(writer.where))
 
 
 def flush_to_disk(path: Path) -> None:

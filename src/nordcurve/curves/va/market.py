@@ -76,8 +76,8 @@ def _simplified_va(spec: Spec, curves: Mapping[Key, Built]) -> Va:
         return float(np.interp(years, MATURITIES_YEARS, basic)) / BP
 
     def at_bp(percent: Mapping[float, float], years: float) -> float:
-        keys, values = zip(*sorted(percent.items()), strict=True)
-        return float(np.interp(years, keys, values)) * _BP_IN_A_PERCENT
+        keys = sorted(percent)
+        return float(np.interp(years, keys, [percent[key] for key in keys])) * _BP_IN_A_PERCENT
 
     whole_years = float(round_half_away(duration))
     pd_and_cod_bp = sum(at_bp(spec.table(name), whole_years) for name in ("pd_pct", "cod_pct"))
@@ -135,8 +135,11 @@ def _with_ft_factor(plan: Plan, va: Va, simplified_bp: dict[Key, float], context
         va = va | {"ft_month_end": month_end, "ft_rests_on": late}
     else:
         return replace(plan, fault=Fault("no_ft_factor", _no_factor(spec.day, month_end, context)))
-    spec = spec.with_parameters(**{used.parameter: used.value, "ft_factor_bp": factor_bp})
-    spec = replace(spec, origins={**spec.origins, used.parameter: used.origin})
+    spec = replace(
+        spec,
+        parameters={**spec.parameters, used.parameter: used.value, "ft_factor_bp": factor_bp},
+        origins={**spec.origins, used.parameter: used.origin},
+    )
     plan = replace(plan, spec=spec, entries={**plan.entries, used.parameter: used})
     latest = {"eiopa_va_bp": eiopa and eiopa.value}
     return with_va(plan, _plus_factor(va, factor_bp) | origin | latest)
