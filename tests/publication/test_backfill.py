@@ -90,7 +90,6 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_store(
 
     parameters, quotes = history
     monkeypatch.setattr(blocks, "DAYS_IN_A_BLOCK", 2)
-    monkeypatch.setattr(blocks, "DAYS_IN_A_LONE_BLOCK", 2)
     alone = second_home(tmp_path, parameters)
     run_command(alone, "backfill", quotes)
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 100}
