@@ -1,9 +1,9 @@
 """EIOPA's monthly release: its four workbooks, its date, and finding cells by their labels."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, lru_cache
 from itertools import compress, count
@@ -49,6 +49,7 @@ class Grid:
 
     place: str
     rows: list[list[Any]]
+    _seen: list[tuple[str, int, int]] = field(default_factory=list, init=False, compare=False)
 
     def fault(self, cause: str) -> InputError:
         return InputError(self.place, cause, _FRESH_COPY)
@@ -66,27 +67,34 @@ class Grid:
     def numbers(self, rows: Sequence[int], columns: Sequence[int], what: str) -> Floats:
         """A block of cells, each of which must hold a number."""
         with suppress(IndexError):
-            cells = [self.rows[row][column] for row in rows for column in columns]
+            cells = [own[at] for own in map(self.rows.__getitem__, rows) for at in columns]
             if set(map(type, cells)) == {float}:
-                return np.reshape(cells, (len(rows), len(columns)))
+                return np.array(cells).reshape(len(rows), len(columns))
         return np.array([[self.number(row, column, what) for column in columns] for row in rows])
 
     def find(self, text: str, *, column: int | None = None, start: bool = False) -> tuple[int, int]:
         """The first cell that has the label, or that starts with it."""
         wanted = label(text)
-        for found, row, at in self._labels:
+        for found, row, at in self._labels():
             if (found == wanted or (start and found.startswith(wanted))) and column in (None, at):
                 return row, at
         raise self.fault(f"the label {text!r} is not there")
 
+    def _labels(self) -> Iterator[tuple[str, int, int]]:
+        """Most stand near the top, so the rows are looked through no further than asked."""
+        yield from self._seen
+        for found in self._unseen:
+            self._seen.append(found)
+            yield found
+
     @cached_property
-    def _labels(self) -> list[tuple[str, int, int]]:
-        return [
+    def _unseen(self) -> Iterator[tuple[str, int, int]]:
+        return (
             (_plain(cells[at]), row, at)
             for row, cells in enumerate(self.rows)
             for at in compress(count(), cells)
             if type(cells[at]) is str
-        ]
+        )
 
 
 class Release:

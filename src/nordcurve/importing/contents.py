@@ -1,17 +1,17 @@
 """All that an import takes from a release, read for several releases at a time."""
 
 import os
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import islice
 from typing import Any, NamedTuple
 
 from nordcurve.eiopa.release import Release
 from nordcurve.eiopa.stored_portfolios import portfolios_in, store_portfolios
 from nordcurve.errors import InputError
-from nordcurve.importing.rebuilding import Rebuilt, rebuild
+from nordcurve.importing.rebuilding import Rebuilt, Recovered, rebuild_together, recover
 from nordcurve.importing.release_files import Loader, named, opened
 from nordcurve.parameters.entries import ParameterRow
 from nordcurve.parameters.from_release import release_parameters
@@ -36,6 +36,8 @@ _NEEDED_BY = {
     "Qb_SW": "is needed for its tenors and to store its curves",
 }
 _MOST_WORKERS = 4
+# Their curves are rebuilt together, while the next ones are read.
+_MONTHS_AT_A_TIME = 6
 
 
 @dataclass
@@ -46,6 +48,7 @@ class Contents:
     version: dict[str, str]
     # Their `valid_from` is still to be set.
     parameters: list[ParameterRow] = field(default_factory=list)
+    areas: list[Recovered] = field(default_factory=list)
     curves: list[Rebuilt] = field(default_factory=list)
     extras: list[tuple[Extra, Any]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
@@ -58,15 +61,19 @@ class Month(NamedTuple):
 
 def read_ahead(months: Iterable[Sequence[Loader]]) -> Iterator[Month]:
     """In order. Workbooks are parsed in other processes, so threads keep the cores busy."""
-    workers = min(_MOST_WORKERS, (os.cpu_count() or 1) + 1)
-    pending: deque[Future[Month]] = deque()
-    with ThreadPoolExecutor(workers) as pool:
-        for loaders in months:
-            pending.append(pool.submit(_read_month, loaders))
-            if len(pending) > workers:
-                yield pending.popleft().result()
+    with ThreadPoolExecutor(min(_MOST_WORKERS, (os.cpu_count() or 1) + 1)) as pool:
+        reading = (pool.submit(_read_month, loaders) for loaders in months)
+        pending = list(islice(reading, _MONTHS_AT_A_TIME))
         while pending:
-            yield pending.popleft().result()
+            due, pending = pending, list(islice(reading, _MONTHS_AT_A_TIME))
+            yield from _with_curves([future.result() for future in due])
+
+
+def _with_curves(months: list[Month]) -> list[Month]:
+    sound = [each for month in months for each in month.releases if isinstance(each, Contents)]
+    for contents, curves in zip(sound, rebuild_together([c.areas for c in sound]), strict=True):
+        contents.curves = curves
+    return months
 
 
 def _read_month(loaders: Sequence[Loader]) -> Month:
@@ -95,7 +102,7 @@ def _contents_of(release: Release) -> Contents:
             contents.notices.append(f"{extra.needed_by} cannot use {release}. {error}")
     contents.parameters = release_parameters(release, date.max)
     if "Qb_SW" in release.workbooks:
-        contents.curves = rebuild(release)
+        contents.areas = recover(release)
     contents.notices += [
         f"{release} came without {kind}, which {use}."
         for kind, use in _NEEDED_BY.items()

@@ -1,7 +1,9 @@
 """Rebuilding a release's curves from the quotes behind them, and judging how close they come."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Hashable, Iterator, Sequence
+from datetime import date
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,10 +11,10 @@ import pandas as pd
 from nordcurve.checks.check import Check, Examination, Row
 from nordcurve.eiopa.areas import currency_of
 from nordcurve.eiopa.release import Release
-from nordcurve.eiopa.term_structures import published_curves, recovered_quotes
+from nordcurve.eiopa.term_structures import ReleaseCurve, published_curves, recovered_quotes
 from nordcurve.errors import InputError
 from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Floats
-from nordcurve.maths.smith_wilson import SmithWilsonCurve, add_va, fit_smith_wilson
+from nordcurve.maths.smith_wilson import add_va, fit_smith_wilson
 
 # EIOPA rounds to 0.1 bp, which leaves 0.05; an alpha on the threshold adds a little.
 PUBLISHED_TOLERANCE_BP = 0.052
@@ -27,54 +29,80 @@ class Rebuilt:
         self.name = f"{calibration['area']} {calibration['curve']}"
 
 
+class Recovered(NamedTuple):
+    """One area's published curves, and the decimal quotes behind them."""
+
+    day: date
+    code: str
+    given: ReleaseCurve
+    tenors: Floats
+    quotes: Floats
+
+    def shape(self) -> tuple[tuple[float, ...], int, float, float]:
+        """What curves must share to be fitted as one array."""
+        given = self.given
+        return tuple(self.tenors), given.frequency, given.convergence_point_years, given.llp_years
+
+
+def recover(release: Release) -> list[Recovered]:
+    curves = published_curves(release)
+    ladders = recovered_quotes(release, curves).items()
+    return [Recovered(release.reference_date, code, curves[code], *each) for code, each in ladders]
+
+
 def rebuild(release: Release) -> list[Rebuilt]:
-    day, curves = release.reference_date, published_curves(release)
-    # The euro's twenty areas have one basic curve, and mostly one VA.
-    fits: dict[tuple[object, ...], list[tuple[SmithWilsonCurve, Floats]]] = {}
-    rebuilt = []
-    for code, (tenors, quotes) in recovered_quotes(release, curves).items():
-        given = curves[code]
-        ufr, point = given.ufr_pct * PERCENT, given.convergence_point_years
-        adjusted, va_bp = quotes - given.deduction_bp * BP, given.va_bp or 0.0
-        inputs = (
-            tenors.tobytes(),
-            adjusted.tobytes(),
-            given.frequency,
-            ufr,
-            point,
-            va_bp,
-            given.llp_years,
-        )
-        if inputs not in fits:
-            basic = fit_smith_wilson(tenors, adjusted, given.frequency, ufr, point)
-            pair = basic, add_va(basic, va_bp * BP, given.llp_years, point)
-            fits[inputs] = [(curve, curve.zero_rates(MATURITIES_YEARS)) for curve in pair]
-        theirs = (
-            ("basic", 0.0, given.alpha, given.basic),
-            ("with_va", va_bp, given.alpha_with_va, given.with_va),
-        )
-        for (curve, rates), (name, own_va_bp, alpha, published) in zip(
-            fits[inputs], theirs, strict=True
-        ):
-            calibration = {
-                "reference_date": day,
-                "area": given.area,
-                "area_code": code,
-                "currency": currency_of(code, day),
-                "curve": name,
-                "frequency": given.frequency,
-                "tenors_years": tenors,
-                "quotes": quotes,
-                "deduction_bp": given.deduction_bp,
-                "ufr": ufr,
-                "convergence_point_years": point,
-                "va_bp": own_va_bp,
-                "alpha": float(curve.alpha),
-                "published_alpha": alpha,
-                "worst_gap_bp": np.abs(rates - published).max() / BP,
-            }
-            rebuilt.append(Rebuilt(calibration, rates, published))
-    return rebuilt
+    return rebuild_together([recover(release)])[0]
+
+
+def rebuild_together(releases: Sequence[Sequence[Recovered]]) -> list[list[Rebuilt]]:
+    """Several releases take little longer than one, since an area's tenors seldom change."""
+    by_shape: dict[Hashable, list[Recovered]] = {}
+    for area in chain.from_iterable(releases):
+        by_shape.setdefault(area.shape(), []).append(area)
+    pairs = {
+        id(area): pair
+        for alike in by_shape.values()
+        for area, *pair in zip(alike, *_fitted(alike), strict=True)
+    }
+    return [[curve for area in areas for curve in pairs[id(area)]] for areas in releases]
+
+
+def _fitted(alike: Sequence[Recovered]) -> Iterator[list[Rebuilt]]:
+    """The basic curves, and then those with VA."""
+    _, frequency, point, llp = alike[0].shape()
+    rates = np.array([area.quotes - area.given.deduction_bp * BP for area in alike])
+    ufr = np.array([area.given.ufr_pct for area in alike]) * PERCENT
+    va = np.array([area.given.va_bp or 0.0 for area in alike]) * BP
+    basic = fit_smith_wilson(alike[0].tenors, rates, frequency, ufr, point)
+    for name, curve in ("basic", basic), ("with_va", add_va(basic, va, llp, point)):
+        fits = zip(alike, np.ravel(curve.alpha), curve.zero_rates(MATURITIES_YEARS), strict=True)
+        yield [_rebuilt(name, *each) for each in fits]
+
+
+def _rebuilt(name: str, area: Recovered, alpha: float, rates: Floats) -> Rebuilt:
+    given = area.given
+    va_bp, published_alpha, published = {
+        "basic": (0.0, given.alpha, given.basic),
+        "with_va": (given.va_bp or 0.0, given.alpha_with_va, given.with_va),
+    }[name]
+    calibration = {
+        "reference_date": area.day,
+        "area": given.area,
+        "area_code": area.code,
+        "currency": currency_of(area.code, area.day),
+        "curve": name,
+        "frequency": given.frequency,
+        "tenors_years": area.tenors,
+        "quotes": area.quotes,
+        "deduction_bp": given.deduction_bp,
+        "ufr": given.ufr_pct * PERCENT,
+        "convergence_point_years": given.convergence_point_years,
+        "va_bp": va_bp,
+        "alpha": float(alpha),
+        "published_alpha": published_alpha,
+        "worst_gap_bp": np.abs(rates - published).max() / BP,
+    }
+    return Rebuilt(calibration, rates, published)
 
 
 def examine_rebuilt(curves: Sequence[Rebuilt]) -> Examination:

@@ -5,6 +5,7 @@ import hashlib
 import io
 import lzma
 import os
+import re
 import zipfile
 import zlib
 from collections import Counter
@@ -50,7 +51,12 @@ class Source:
     @cached_property
     def zip_entries(self) -> int:
         """At most so many, counted in the raw bytes: opening a zip builds an object for each."""
-        return self.content.count(b"PK\x01\x02")
+        return sum(1 for _ in re.finditer(b"PK\x01\x02", self.content))
+
+    @cached_property
+    def zip_members(self) -> list[zipfile.ZipInfo]:
+        with open_zip(self) as archive:
+            return archive.infolist()
 
     @cached_property
     def parsed(self) -> dict[str | None, Any]:
@@ -122,8 +128,7 @@ def is_workbook(source: Source) -> bool:
     source = gunzip(source)
     if not source.content.startswith(ZIP_MAGIC):
         return source.content.startswith(XLS_MAGIC)
-    with open_zip(source) as archive:
-        names = {name.lower().replace("\\", "/") for name in archive.namelist()}
+    names = {member.filename.lower().replace("\\", "/") for member in source.zip_members}
     return bool(
         names & {"xl/workbook.xml", "xl/workbook.bin"} or {"content.xml", "mimetype"} <= names
     )
@@ -187,8 +192,7 @@ def _unpacked_size(source: Source) -> int:
         if content.startswith(GZIP_MAGIC):
             return _gunzipped_size(content)
         if content.startswith(ZIP_MAGIC):
-            with open_zip(source) as archive:
-                return sum(member.file_size for member in archive.infolist())
+            return sum(member.file_size for member in source.zip_members)
     return len(content)
 
 

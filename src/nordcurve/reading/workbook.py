@@ -1,22 +1,12 @@
 """Excel workbooks, read by calamine, with the errors and percent formats that it drops."""
 
-import os
-import pickle
-import re
-import subprocess
-import sys
 from collections.abc import Collection
-from tempfile import TemporaryFile
 from typing import Any
 
 from nordcurve.errors import InputError
-from nordcurve.reading import limits, workbook_process, xls, xlsx
+from nordcurve.reading import calamine_pool, limits, xls, xlsx
 from nordcurve.reading.sheet import Sheet
 from nordcurve.reading.source import XLS_MAGIC, Source
-
-_TIME_LIMIT_SECONDS = 300
-_BASE_MEMORY_BYTES = 600_000_000
-_MEMORY_PER_BYTE = 4
 
 
 def workbook_sheet_names(source: Source) -> list[str]:
@@ -43,36 +33,10 @@ def read_workbook(
 
 
 def _run_calamine(name: str, content: bytes, only: Collection[str] | None) -> list[tuple[str, Any]]:
-    memory = _BASE_MEMORY_BYTES + _MEMORY_PER_BYTE * len(content)
-    request = pickle.dumps(
-        (memory, None if only is None else list(only), limits.MAX_WORKBOOK_CELLS)
-    )
-    # Files, because Python feeds a pipe 4 KB at a time.
-    with TemporaryFile() as given, TemporaryFile() as answer:
-        given.writelines((request, content))
-        given.seek(0)
-        try:
-            process = subprocess.run(
-                [sys.executable, "-S", "-P", workbook_process.__file__],
-                stdin=given,
-                stdout=answer,
-                stderr=subprocess.PIPE,
-                timeout=_TIME_LIMIT_SECONDS,
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-                check=False,
-            )
-        except subprocess.TimeoutExpired:
-            cause = f"reading it took more than the limit of {_TIME_LIMIT_SECONDS} seconds"
-            raise InputError(name, cause, limits.SPLIT_IT) from None
-        answer.seek(0)
-        pickled = answer.read()
-    if b"ModuleNotFoundError" in process.stderr:
-        raise ModuleNotFoundError("python-calamine is needed to read workbooks")
-    if process.returncode == 0:
-        outcome, sheets = pickle.loads(pickled)
-    else:
-        exhausted = re.search(rb"memory allocation|MemoryError|Cell limit", process.stderr)
-        outcome, sheets = "too large" if exhausted else "damaged", None
+    outcome, sheets = calamine_pool.read_with_calamine(content, only)
+    if outcome == "too slow":
+        cause = f"reading it took more than the limit of {calamine_pool.TIME_LIMIT_SECONDS} seconds"
+        raise InputError(name, cause, limits.SPLIT_IT)
     if outcome == "too large":
         raise InputError(
             name,

@@ -10,17 +10,26 @@ import io
 import sys
 
 
+def memory_limit() -> int | None:
+    if sys.platform != "win32":
+        import resource
+
+        if (soft := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+            return soft
+    return None
+
+
 def cap_memory(size: int) -> None:
     if sys.platform != "win32":
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        soft, hard = resource.getrlimit(resource.RLIMIT_AS)
-        if soft == resource.RLIM_INFINITY or size < soft:
-            try:
-                resource.setrlimit(resource.RLIMIT_AS, (size, hard))
-            except (ValueError, OSError):
-                return
+        try:
+            resource.setrlimit(
+                resource.RLIMIT_AS, (size, resource.getrlimit(resource.RLIMIT_AS)[1])
+            )
+        except (ValueError, OSError):
+            return
 
 
 def read(content: bytes, only: list[str] | None, max_cells: int) -> tuple[str, object]:
@@ -48,9 +57,15 @@ def read(content: bytes, only: list[str] | None, max_cells: int) -> tuple[str, o
 
 
 def main() -> None:
-    memory, only, max_cells = pickle.load(sys.stdin.buffer)
-    cap_memory(memory)
-    pickle.dump(read(sys.stdin.buffer.read(), only, max_cells), sys.stdout.buffer)
+    """Each request is followed by its workbook, and each answer follows its length."""
+    given, answers = sys.stdin.buffer, sys.stdout.buffer
+    own_limit = memory_limit()
+    while given.peek(1):  # type: ignore[attr-defined]
+        memory, only, max_cells, size = pickle.load(given)
+        cap_memory(min(memory, own_limit or memory))
+        answer = pickle.dumps(read(given.read(size), only, max_cells))
+        answers.writelines((pickle.dumps(len(answer)), answer))
+        answers.flush()
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ PERCENT_MARK = "\ue025"
 BUILT_IN_PERCENT_FORMATS = (9, 10)
 
 _MAX_INDEX_BYTES = 30_000_000
+_NO_CELLS = ("xl/calcchain.xml", "xl/charts/", "xl/drawings/", "xl/theme/", "xl/worksheets/_rels/")
 _ERROR_TYPE = re.compile(rb"""t=(?:"e"|'e')(?=[^<>]{0,200}>)""")
 _TYPE = re.compile(rb"""\st=["'](\w+)["']""")
 
@@ -58,7 +59,7 @@ def prepared(source: Source, only: Collection[str] | None, percentages: bool) ->
         for path, part in parts.items():
             name = sheets.get(PurePosixPath(path).name)
             unwanted = name is not None and only is not None and name not in only
-            if path.endswith((".xml", ".rels")) and not unwanted:
+            if path.endswith((".xml", ".rels")) and not (unwanted or path.startswith(_NO_CELLS)):
                 content = read_member(archive, part)
                 target.writestr(
                     part.filename, content if name is None else _retype(content, styles)
