@@ -5,7 +5,7 @@ from nordcurve.store.schema import REFERENCE_DATE, Field, Revised, Table
 CURRENCY = Field("currency", "VARCHAR", "ISO code")
 _CURVE_KEY = (REFERENCE_DATE, CURRENCY, Field("curve", "VARCHAR", "Such as `basic` or `with_va`"))
 _SCENARIO = Field("scenario", "VARCHAR", "`base`, or the name of a stress")
-_BY_CURVE = Revised("curve", {"currency": "currency", "name": "curve"})
+BY_CURVE = Revised("curve", {"currency": "currency", "name": "curve"})
 _POINTS = (
     Field("maturity_years", "INTEGER", "1 to 150"),
     Field("zero_rate", "DOUBLE", "Annually compounded decimal"),
@@ -14,7 +14,7 @@ _POINTS = (
 )
 
 CURVES = Table(
-    "curves", "Each curve, a row a maturity.", (*_CURVE_KEY, _SCENARIO, *_POINTS), _BY_CURVE
+    "curves", "Each curve, a row a maturity.", (*_CURVE_KEY, _SCENARIO, *_POINTS), BY_CURVE
 )
 
 CALIBRATIONS = Table(
@@ -44,14 +44,14 @@ CALIBRATIONS = Table(
         Field("parameters", "VARCHAR", "JSON: the value of each parameter used"),
         Field("parameter_origins", "VARCHAR", "JSON: where each dated parameter came from"),
     ),
-    _BY_CURVE,
+    BY_CURVE,
 )
 
 SCENARIOS = Table(
     "scenarios",
     "The shock behind each stressed curve.",
     (*_CURVE_KEY, _SCENARIO, Field("definition", "VARCHAR", "JSON: the shock as applied")),
-    _BY_CURVE,
+    BY_CURVE,
 )
 
 
@@ -86,7 +86,7 @@ VA = Table(
         Field("unrounded_va_bp", "DOUBLE", "A full, anchored or 2027 VA before rounding", True),
         Field("va_bp", "DOUBLE", "The volatility adjustment"),
     ),
-    _BY_CURVE,
+    BY_CURVE,
 )
 
 QUOTES = Table(

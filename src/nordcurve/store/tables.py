@@ -67,7 +67,9 @@ SUPERSESSIONS = Table(
     "What later runs replaced or mended. The views leave such rows out.",
     (
         Field(
-            "subject", "VARCHAR", "`curve`, `quote`, `finding`, `eiopa`, `deduction` or `valuation`"
+            "subject",
+            "VARCHAR",
+            "`curve`, `quote`, `finding`, `eiopa`, `portfolios`, `deduction` or `valuation`",
         ),
         Field("reference_date", "DATE", REFERENCE_DATE.description, True),
         Field("currency", "VARCHAR", "Of a curve", True),

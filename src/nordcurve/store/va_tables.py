@@ -1,5 +1,6 @@
 """The tables of the full VA: what EIOPA's releases say, and each day's model bonds."""
 
+from nordcurve.store.curve_tables import BY_CURVE
 from nordcurve.store.schema import REFERENCE_DATE, Field, Revised, Table
 
 RELEASE_SUBJECT = "portfolios"
@@ -11,7 +12,6 @@ _TRACED = (
     Field("curve", "VARCHAR", "The curve that has the VA"),
     Field("quotes_date", "DATE", "The reference date, or the month-end of an anchored VA"),
 )
-_BY_CURVE = Revised("curve", {"currency": "currency", "name": "curve"})
 _PORTFOLIO = Field("portfolio", "VARCHAR", "A currency, such as `DKK`, or a country, such as `DK`")
 _HOLDING = (
     _PORTFOLIO,
@@ -61,7 +61,7 @@ PORTFOLIO_SPREADS = Table(
         Field("rcs_bp", "DOUBLE", "Risk-corrected spread, under the rules of the curve"),
         Field("unrounded_va_bp", "DOUBLE", "The full VA of its area, until 2027", True),
     ),
-    _BY_CURVE,
+    BY_CURVE,
 )
 
 MODEL_BONDS = Table(
@@ -79,7 +79,7 @@ MODEL_BONDS = Table(
         Field("ltas_bp", "DOUBLE", "Its long-term average spread"),
         Field("correction_bp", "DOUBLE", "Its risk correction"),
     ),
-    _BY_CURVE,
+    BY_CURVE,
 )
 
 TABLES = (PORTFOLIO_SPREADS, MODEL_BONDS, VA_PORTFOLIOS, VA_SPREADS)
