@@ -1,6 +1,6 @@
 """Ten and a hundred years of invented DKK and EUR curves, and one date's query on large stores.
 
-It takes about ten minutes, and 4 GB of disk.
+It takes about twenty minutes, and 4 GB of disk.
 """
 
 import sys
@@ -10,6 +10,7 @@ from pathlib import Path
 from benchmarks import synthetic
 from benchmarks.commands import own_prefect
 from benchmarks.measure import Cost, Targets, best_seconds, nordcurve
+from nordcurve import open_home
 from nordcurve.home import Home
 from nordcurve.publication.blocks import blocks_of
 from nordcurve.publication.market_data import read_market_data
@@ -70,7 +71,7 @@ def main(folder: Path) -> int:
 
     def query_seconds(home: Home) -> tuple[float, float]:
         command = best_seconds(lambda: nordcurve("sql", QUERY, "--home", home.path), 7)
-        return command, best_seconds(lambda: home.store().rows(QUERY), 15)
+        return command, best_seconds(lambda: open_home(home.path).query(QUERY), 15)
 
     for name, home in (
         ("ten years", ten_years),

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 
 import typer
 
-from nordcurve.cli.commands import app
 from nordcurve.cli.output import tell
 from nordcurve.cli.streams import prepare_streams
 from nordcurve.cli.wildcards import expand_file_lists
@@ -35,6 +34,8 @@ def main() -> None:
 
 
 def run(arguments: Sequence[str]) -> None:
+    from nordcurve.cli.commands import app
+
     log = logging.getLogger("nordcurve")
     log.handlers, log.propagate = [_ToStandardError()], False
     log.setLevel(logging.INFO)

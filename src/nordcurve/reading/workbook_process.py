@@ -60,7 +60,7 @@ def main() -> None:
     """Each request is followed by its workbook, and each answer follows its length."""
     given, answers = sys.stdin.buffer, sys.stdout.buffer
     own_limit = memory_limit()
-    while given.peek(1):  # type: ignore[attr-defined]
+    while given.peek(1):  # type: ignore[union-attr]
         memory, only, max_cells, size = pickle.load(given)
         cap_memory(min(memory, own_limit or memory))
         answer = pickle.dumps(read(given.read(size), only, max_cells))

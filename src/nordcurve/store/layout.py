@@ -61,22 +61,26 @@ def finished_by(folders: list[str], moment: datetime) -> list[str]:
     return [name for name in folders if name.partition("-")[2] <= limit]
 
 
-def table_folders(root: Path, folders: list[str]) -> list[Path]:
-    """The fewest folders that hold all rows of these runs, and no others."""
-    chosen: list[Path] = []
+def table_folders(root: Path, folders: list[str]) -> list[str]:
+    """The fewest folders that hold all rows of these runs, and no others.
+
+    As text, since making `Path` objects would take a fifth of a query.
+    """
+    chosen, runs, packs = list[str](), root / "runs", root / "packs"
     for start in range(0, len(folders), RUNS_IN_A_PACK):
         group = folders[start : start + RUNS_IN_A_PACK]
-        pack = root / "packs" / id_of(group[-1])
+        pack = f"{packs}{os.sep}{id_of(group[-1])}"
         covered, _, left_out = _pack_index(pack).partition("\n")
-        if covered.split() == group:
+        if covered.strip() == " ".join(group):
             chosen.append(pack)
             group = left_out.split()
-        chosen += [root / "runs" / name for name in group]
+        chosen += [f"{runs}{os.sep}{name}" for name in group]
     return chosen
 
 
-def _pack_index(pack: Path) -> str:
+def _pack_index(pack: str) -> str:
     try:
-        return (pack / PACK_INDEX).read_text()
+        with open(f"{pack}{os.sep}{PACK_INDEX}", "rb") as index:  # noqa: PTH123
+            return index.read().decode(errors="replace")
     except OSError:
         return ""

@@ -37,7 +37,7 @@ class _Database:
 
 
 @lru_cache(maxsize=2)
-def _database_of(process_id: int, folders: tuple[Path, ...]) -> _Database:
+def _database_of(process_id: int, folders: tuple[str, ...]) -> _Database:
     """Stored files never change, and starting DuckDB costs more than most queries."""
     return _Database()
 
@@ -135,20 +135,20 @@ class Store:
             ) from error
 
     def _is_stored(self, error: Exception) -> bool:
-        return any(str(folder) in str(error) for folder in self._table_folders)
+        return any(folder in str(error) for folder in self._table_folders)
 
     @cached_property
     def _database(self) -> _Database:
         return _database_of(os.getpid(), tuple(self._table_folders))
 
     @cached_property
-    def _table_folders(self) -> list[Path]:
+    def _table_folders(self) -> list[str]:
         return layout.table_folders(self.root, self.folders)
 
     def _files_of(self, table: Table) -> list[str]:
         if table.name not in self._files:
-            paths = (folder / f"{table.name}.parquet" for folder in self._table_folders)
-            self._files[table.name] = [unglobbed(path) for path in paths if path.exists()]
+            paths = (f"{folder}{os.sep}{table.name}.parquet" for folder in self._table_folders)
+            self._files[table.name] = list(map(unglobbed, filter(_exists, paths)))
         return self._files[table.name]
 
     def _make_views(self, names: Iterable[str]) -> None:
@@ -158,6 +158,15 @@ class Store:
             for statement in view_definitions(new, self._files_of):
                 database.connection.execute(statement)
             database.views |= new
+
+
+def _exists(path: str) -> bool:
+    """Unlike `os.path.exists`, it does not take a file that may not be read for an absent one."""
+    try:
+        os.stat(path)  # noqa: PTH116
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+    return True
 
 
 def _cannot_open(error: Exception) -> bool:
