@@ -33,13 +33,20 @@ def main() -> None:
         gc.freeze()
 
 
-def run(arguments: Sequence[str]) -> None:
+def __getattr__(name: str) -> typer.Typer:
+    """`app` loads libraries, and so only after `main` has set the garbage collector."""
+    if name != "app":
+        raise AttributeError(name)
     from nordcurve.cli.commands import app
 
+    return app
+
+
+def run(arguments: Sequence[str]) -> None:
     log = logging.getLogger("nordcurve")
     log.handlers, log.propagate = [_ToStandardError()], False
     log.setLevel(logging.INFO)
-    command = typer.main.get_command(app)
+    command = typer.main.get_command(__getattr__("app"))
     expand_file_lists(command)
     try:
         command(arguments, prog_name="nordcurve")

@@ -10,7 +10,8 @@ _LEAST_SOLVENCY_RISE = 0.01
 
 def shifted(rates: Floats, relative: Floats, absolute: Floats) -> Floats:
     """A relative shock acts on the rate's size, so that a positive one always raises it."""
-    return rates + relative * np.abs(rates) + absolute
+    shocked = rates + relative * np.abs(rates) if relative.any() else rates
+    return shocked + absolute
 
 
 def solvency_shocked(rates: Floats, relative: Floats) -> Floats:

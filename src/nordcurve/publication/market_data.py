@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from itertools import accumulate
+from typing import Any
 
 import pandas as pd
 
@@ -124,6 +125,14 @@ def _is_snapshot(frame: pd.DataFrame) -> bool:
 
 
 def _quotes(frame: pd.DataFrame) -> list[Quote]:
-    columns = [frame[name].tolist() for name in Quote._fields[1:]]
     day_of_row, days = pd.factorize(frame["reference_date"])
+    columns = (_as_list(frame[name]) for name in Quote._fields[1:])
     return list(map(Quote, days.date[day_of_row], *columns))
+
+
+def _as_list(column: pd.Series) -> list[Any]:
+    """Each distinct text is made once."""
+    if pd.api.types.is_numeric_dtype(column):
+        return list(column.tolist())
+    codes, texts = pd.factorize(column, use_na_sentinel=False)
+    return list(texts.to_numpy(object)[codes])

@@ -16,7 +16,7 @@ from nordcurve.curves.spec import Spec
 from nordcurve.maths.curve import MATURITIES_YEARS, Floats
 from nordcurve.rules.scenarios import BASE
 from nordcurve.store.curve_tables import CALIBRATIONS, VA
-from nordcurve.store.parquet import repeated
+from nordcurve.store.parquet import each_repeated
 
 _VA_COLUMNS = {field.name for field in VA.own_fields}
 _EVIDENCE = {field.name for field in CALIBRATIONS.own_fields} & {f.name for f in fields(Fit)} - {
@@ -27,13 +27,12 @@ _EVIDENCE = {field.name for field in CALIBRATIONS.own_fields} & {f.name for f in
 def point_columns(keys: dict[str, Sequence[Any]], zero_rates: Floats) -> dict[str, Any]:
     """A row for each maturity of each curve; `keys` has a value for each curve."""
     count = len(MATURITIES_YEARS)
-    curve_of_row = np.repeat(np.arange(len(zero_rates), dtype=np.int32), count)
     log_discounts = np.log1p(zero_rates)
     log_discounts *= -MATURITIES_YEARS
     forwards = -log_discounts
     forwards[:, 1:] += log_discounts[:, :-1]
     return {
-        **{name: repeated(values, curve_of_row) for name, values in keys.items()},
+        **{name: each_repeated(values, count) for name, values in keys.items()},
         "maturity_years": np.tile(MATURITIES_YEARS.astype(np.int32), len(zero_rates)),
         "zero_rate": zero_rates.ravel(),
         "discount_factor": np.exp(log_discounts, out=log_discounts).ravel(),
@@ -43,7 +42,7 @@ def point_columns(keys: dict[str, Sequence[Any]], zero_rates: Floats) -> dict[st
 
 def curve_rows(curves: Sequence[tuple[Built, str]]) -> dict[str, Any]:
     rates = [built.rates_under(scenario) for built, scenario in curves]
-    return point_columns(_keys(curves), np.array(rates))
+    return point_columns(_keys(curves), np.concatenate(rates).reshape(len(rates), -1))
 
 
 def scenario_rows(curves: Sequence[tuple[Built, str]]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -99,7 +100,8 @@ def basic_curves(block: Block, judged: Judged) -> Curves:
 
 
 def volatility_adjustments(block: Block, judged: Judged, basic: Curves) -> Plans:
-    sound = {k: c for k, c in basic.items() if isinstance(c, Built) and np.isfinite(c.rates).all()}
+    finite = cache(lambda fit: np.isfinite(fit.rates).all(axis=-1))
+    sound = {k: c for k, c in basic.items() if isinstance(c, Built) and c.own(finite(c.fit))}
     waiting = {p.spec.key: p for p in judged.live() if p.spec.kind.basic and not p.fault}
     by_source: dict[tuple[bool, str], list[Plan]] = {}
     for (day, _), plan in waiting.items():

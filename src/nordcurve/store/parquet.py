@@ -79,6 +79,17 @@ def repeated(values: Sequence[Any], positions: NDArray[np.integer]) -> pa.Array:
     return (column.dictionary_encode() if column.type == pa.string() else column).take(positions)
 
 
+def each_repeated(values: Sequence[Any], times: int) -> pa.Array:
+    """As `repeated`, for dates or text that each fill so many rows in turn. It is much quicker."""
+    column = repeated(values, np.arange(len(values)))
+    if column.null_count:
+        return column.take(np.arange(len(values)).repeat(times))
+    if column.type == pa.date32():
+        return pa.array(column.view(pa.int32()).to_numpy().repeat(times)).view(pa.date32())
+    codes = column.indices.to_numpy().repeat(times)
+    return pa.DictionaryArray.from_arrays(codes, column.dictionary, safe=False)
+
+
 def open_writer(folder: Path, table: Table, schema: pa.Schema | None = None) -> pq.ParquetWriter:
     """`schema` is that of conformed rows. The file is the same with or without it."""
     repeating = [field.name for field in table.fields if not field.kind.startswith("DOUBLE")]
