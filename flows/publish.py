@@ -116,10 +116,9 @@ def publish_days(
         with _collector_paused():
             for block, computed in computer(blocks):
                 publisher.store(block, computed)
-                report_progress(done := days.index(max(block.days)) + 1, len(days))
-                if done < len(days):
-                    del block, computed
-                    gc.collect(0)
+                report_progress(days.index(max(block.days)) + 1, len(days))
+                del block, computed
+                gc.collect(0)
         findings, notices = about_the_files(market, days, request, inbox.refusals)
         outcome = publisher.finish(findings, inbox.notices + notices)
     # A day that is not one of the run's may have a finding too, if it rests on one of them.
@@ -139,8 +138,5 @@ def _collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
-        # This counts all objects as old, so the last block waits for a full collection.
-        gc.freeze()
-        gc.unfreeze()
         if was_on:
             gc.enable()

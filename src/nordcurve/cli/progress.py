@@ -12,11 +12,12 @@ from nordcurve.operations.progress import Listener
 def progress_bar(title: str, verb: str, least: int = 1) -> Iterator[Listener]:
     """A bar on a terminal. In a log, a line for each step, if there are at `least` so many."""
     if not sys.stderr.isatty():
-        yield (
-            lambda done, total, unit: (
-                tell(f"{verb} {done} of {total} {unit}.") if total >= least else None
-            )
-        )
+
+        def as_line(done: int, total: int, unit: str) -> None:
+            if total >= least:
+                tell(f"{verb} {done} of {total} {unit}.")
+
+        yield as_line
         return
     from rich.console import Console
     from rich.progress import Progress

@@ -10,8 +10,7 @@ _LEAST_SOLVENCY_RISE = 0.01
 
 def shifted(rates: Floats, relative: Floats, absolute: Floats) -> Floats:
     """A relative shock acts on the rate's size, so that a positive one always raises it."""
-    shocked = rates + relative * np.abs(rates) if relative.any() else rates
-    return shocked + absolute
+    return rates + relative * np.abs(rates) + absolute
 
 
 def solvency_shocked(rates: Floats, relative: Floats) -> Floats:

@@ -217,7 +217,5 @@ def _unused(block: Block, judged: Judged) -> Iterator[Ladder]:
         used[ladder.day, ladder.need.family].update(ladder.tenors)
     for day in sorted({plan.spec.day for plan in judged.live()} & block.days):
         for family, quotes in block.quotes[day].families.items():
-            if rest := {
-                tenor: quotes[tenor] for tenor in sorted(quotes.keys() - used[day, family])
-            }:
+            if rest := {t: quotes[t] for t in sorted(quotes.keys() - used[day, family])}:
                 yield Ladder(day, Need(family), rest, block.quotes[day])
