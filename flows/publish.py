@@ -1,8 +1,7 @@
 """Publishing one day, or many: the same steps, on blocks of days."""
 
-import gc
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import nullcontext
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,9 +13,10 @@ from nordcurve.flows.common import FLOW_OPTIONS, ending
 from nordcurve.flows.eiopa_history import rebuild_releases
 from nordcurve.home import Home
 from nordcurve.importing.release_files import files_in, holds_release
+from nordcurve.operations.garbage import collector_paused
 from nordcurve.operations.inbox import Inbox, take_in
 from nordcurve.operations.progress import report_progress
-from nordcurve.publication.blocks import blocks_of
+from nordcurve.publication.blocks import blocks_of, fit_in_one
 from nordcurve.publication.market_data import MarketData
 from nordcurve.publication.outcome import Outcome
 from nordcurve.publication.request import Request
@@ -113,12 +113,10 @@ def publish_days(
         publisher = Publisher(run, request.restate, steps.compare)
         elsewhere = computer is not compute_here
         blocks = blocks_of(days, market, request, home.settings, run.store, for_a_cluster=elsewhere)
-        with _collector_paused():
+        with collector_paused() if fit_in_one(days, market) else nullcontext():
             for block, computed in computer(blocks):
                 publisher.store(block, computed)
                 report_progress(days.index(max(block.days)) + 1, len(days))
-                del block, computed
-                gc.collect(0)
         findings, notices = about_the_files(market, days, request, inbox.refusals)
         outcome = publisher.finish(findings, inbox.notices + notices)
     # A day that is not one of the run's may have a finding too, if it rests on one of them.
@@ -128,15 +126,3 @@ def publish_days(
     touched |= with_books(home, outcome, today)
     outcome.notices += write_daily_reports(home, frozenset(touched))
     return outcome
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A block is a million objects, which the garbage collector would look through in vain."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

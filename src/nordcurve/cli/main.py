@@ -1,6 +1,5 @@
 """The `nordcurve` command. Each command loads its heavy libraries only when it runs."""
 
-import gc
 import logging
 import os
 import sys
@@ -14,6 +13,7 @@ from nordcurve.cli.output import tell
 from nordcurve.cli.streams import prepare_streams
 from nordcurve.cli.wildcards import expand_file_lists
 from nordcurve.errors import InputError
+from nordcurve.operations.garbage import for_one_command
 
 _INTERRUPTED = 130
 
@@ -24,13 +24,9 @@ class _ToStandardError(logging.Handler):
 
 
 def main() -> None:
-    # Collecting garbage while libraries load, and again on exit, costs a fifth of a quick command.
-    gc.set_threshold(100_000)
-    prepare_streams()
-    try:
+    with for_one_command():
+        prepare_streams()
         run(sys.argv[1:])
-    finally:
-        gc.freeze()
 
 
 def __getattr__(name: str) -> typer.Typer:

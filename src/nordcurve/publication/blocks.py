@@ -46,7 +46,7 @@ def blocks_of(
         settings,
         store,
         restated=set(requested_days(market, request)) if request.restate else set(),
-        size=len(days) if not for_a_cluster and _fit_in_one(days, market) else None,
+        size=len(days) if not for_a_cluster and fit_in_one(days, market) else None,
     )
     reused = Frozen(reused_files(store, market, request.undated) if request.undated else {})
     return (
@@ -112,7 +112,7 @@ def on_days(query: str, days: Iterable[date]) -> tuple[str, list[object]]:
     return f"FROM ({query}) WHERE {within}", [*span, ordered]
 
 
-def _fit_in_one(days: Sequence[date], market: MarketData) -> bool:
+def fit_in_one(days: Sequence[date], market: MarketData) -> bool:
     quotes = len(days) * market.most_quotes_a_day
     return len(days) <= DAYS_IN_A_LONE_BLOCK and quotes <= QUOTES_IN_A_LONE_BLOCK
 

@@ -63,7 +63,7 @@ def calibration_row(built: Built, quotes_date: date) -> dict[str, Any]:
         "quotes_date": quotes_date,
         "provisional": bool(spec.marks),
         "provisional_reason": "; ".join(spec.marks) or None,
-        "quotes": json.dumps(dict(spec.quotes)),
+        "quotes": _as_json(tuple(spec.quotes.items())),
         "parameters": json.dumps(dict(spec.parameters)),
         "parameter_origins": _as_json(tuple(spec.origins.items())),
     }
@@ -74,9 +74,9 @@ def va_row(plan: Plan) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=256)
-def _as_json(origins: tuple[tuple[str, str], ...]) -> str:
-    """They are the same for a month."""
-    return json.dumps(dict(origins))
+def _as_json(items: tuple[tuple[str, float | str], ...]) -> str:
+    """A day's curves share their quotes, and a month's their origins."""
+    return json.dumps(dict(items))
 
 
 def _keys(curves: Sequence[tuple[Built, str]]) -> dict[str, Sequence[Any]]:

@@ -83,13 +83,15 @@ def _simplified_va(spec: Spec, curves: Mapping[Key, Built]) -> Va:
     pd_and_cod_bp = sum(at_bp(spec.table(name), whole_years) for name in ("pd_pct", "cod_pct"))
     index_ltas_bp = spec.number("index_ltas_pct") * _BP_IN_A_PERCENT
 
+    index_basic_bp = basic_bp(duration)
+
     def legs(prefix: str) -> tuple[danish.Leg, danish.Leg]:
         gov_weight, corp_weight, years = (spec.number(prefix + name) for name in _PORTFOLIO)
         ltas_bp = at_bp(spec.table("gov_ltas_pct"), years)
         return (
             danish.government_leg(gov_weight, at_bp(government, years), basic_bp(years), ltas_bp),
             danish.corporate_leg(
-                corp_weight, index_yield_bp, basic_bp(duration), index_ltas_bp, pd_and_cod_bp
+                corp_weight, index_yield_bp, index_basic_bp, index_ltas_bp, pd_and_cod_bp
             ),
         )
 
