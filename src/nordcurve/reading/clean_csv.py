@@ -22,7 +22,7 @@ from nordcurve.reading.source import Source
 SMALLEST_BYTES = 200_000
 # Titles stand above the regular rows, and totals and notes below.
 _TAIL_LINES = 20
-_BLOCK_BYTES = 1 << 22
+_BLOCK_BYTES = 1 << 21
 # A wider table is likely one of rates, which repeat across its columns.
 _WIDEST_RECORDS = 20
 _SAMPLE, _DATE_SAMPLE = 1_000, 20
@@ -57,7 +57,8 @@ def read_clean_csv(source: Source, encoding: str, separator: str) -> Grid | None
     lengths = np.r_[[*map(len, head)], np.full(len(middle), width), [*map(len, tail)]]
     lengths = lengths.astype(np.int32)
     limits.check_extent(source.name, len(lengths), int(lengths.max()))
-    codes = np.zeros((len(lengths), lengths.max()), np.int32)
+    # Column by column in memory, as they are read.
+    codes = np.zeros((len(lengths), lengths.max()), np.int32, order="F")
     codes[len(head) : len(head) + len(middle), :width] = middle
     for index, row in (*enumerate(head), *enumerate(tail, len(head) + len(middle))):
         codes[index, : len(row)] = pool.add(pa.array(row, pa.string()))
@@ -92,8 +93,8 @@ def _regular_rows(
         columns = [coded(column, pool) for column in batch.columns]
         if any(codes is None for codes in columns):
             return None
-        blocks.append(np.column_stack([codes for codes in columns if codes is not None]))
-    return np.vstack(blocks) if blocks else None
+        blocks.append(np.array(columns))
+    return np.hstack(blocks).T if blocks else None
 
 
 def _one_ahead(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -128,4 +129,4 @@ def _text_codes(column: pa.Array, pool: TextPool) -> np.ndarray | None:
         if not matches(texts, r'^("[^"]*"|[^"]*)$').all():
             return None
         texts = pc.utf8_trim(texts, '"')
-    return np.asarray(pool.add(texts)[encoded.indices.to_numpy()])
+    return np.asarray(pool.add(texts).take(encoded.indices.to_numpy()))

@@ -73,6 +73,12 @@ class Grid:
         found[: self.first_loose_code] = matches(self.texts[: self.first_loose_code], pattern)
         return found
 
+    def is_missing(self, codes: np.ndarray) -> np.ndarray:
+        """As `missing[codes]`, and faster where most are plain numbers."""
+        found = codes < self.first_loose_code
+        found[found] = self.missing.take(codes[found])
+        return found
+
     def matching(self, pattern: str) -> np.ndarray:
         """For each code, whether its text matches an RE2 pattern."""
         return matches(self.texts, pattern)
@@ -128,7 +134,8 @@ def characters_of(texts: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     _, offsets, data = texts.buffers()
     kind = "int64" if pa.types.is_large_string(texts.type) else "int32"
     bounds: np.ndarray = np.frombuffer(offsets, kind)[texts.offset : texts.offset + len(texts) + 1]
-    return np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]], bounds - bounds[0]
+    characters = np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]]
+    return characters, bounds - bounds[0] if bounds[0] else bounds
 
 
 def are_plain_numbers(texts: pa.Array) -> np.ndarray:
@@ -136,7 +143,7 @@ def are_plain_numbers(texts: pa.Array) -> np.ndarray:
     characters, bounds = characters_of(texts)
     if not len(characters):
         return np.zeros(len(texts), bool)
-    plain = (np.diff(bounds) > 0) & (characters[bounds[1:] - 1] >= ord("0"))
+    plain = (np.diff(bounds) > 0) & (characters.take(bounds[1:] - 1) >= ord("0"))
     # In ASCII, `,-./` and the digits follow each other. Anything lower wraps round.
     odd = (characters - np.uint8(ord(",")) > ord("9") - ord(",")) | (characters == ord("/"))
     plain[np.searchsorted(bounds, np.flatnonzero(odd), "right") - 1] = False
@@ -210,11 +217,14 @@ class TextPool:
         """Tidy the texts, and give equal ones one code. `codes` is overwritten."""
         encoded = _tidy(pa.concat_arrays(self._pieces)).dictionary_encode()
         self._pieces.clear()
-        loose = len(encoded.dictionary) + np.arange(self._number_count, dtype=np.int32)
-        final = np.r_[encoded.indices.to_numpy(), loose[::-1]]
+        # The numbers' negative codes count back from the end.
+        loose, texts_end = self._number_count, len(encoded.dictionary)
+        last = texts_end + loose + len(encoded) - 1
+        final = np.arange(last, texts_end - 1, -1, dtype=np.int32)
+        final[: len(encoded)] = encoded.indices.to_numpy()
         step = max(1, _BATCH_CELLS // max(1, codes.shape[1]))
         for start in range(0, len(codes), step):
-            codes[start : start + step] = final[codes[start : start + step]]
+            codes[start : start + step] = final.take(codes[start : start + step])
         filled = any_in_row(codes)
         if not filled.all():
             codes, row_numbers, row_lengths = (
@@ -223,10 +233,10 @@ class TextPool:
                 row_lengths[filled],
             )
         typed = pc.starts_with(encoded.dictionary, TYPED).to_numpy(zero_copy_only=False)
-        typed = np.r_[typed, np.zeros(len(loose), bool)]
+        typed = np.r_[typed, np.zeros(loose, bool)]
         texts = pa.concat_arrays([pc.utf8_ltrim(encoded.dictionary, TYPED), *self._numbers])
         return Grid(
-            file, sheet, codes, texts, typed, row_numbers, row_lengths, separator, True, len(loose)
+            file, sheet, codes, texts, typed, row_numbers, row_lengths, separator, True, loose
         )
 
 

@@ -33,7 +33,7 @@ class Readings:
     @cached_property
     def ambiguous(self) -> np.ndarray:
         """Cells such as 1.234, whose mark may be decimal or may group thousands."""
-        return np.asarray(np.abs(self.point - self.comma) > 0)
+        return np.asarray((self.point < self.comma) | (self.point > self.comma))
 
     def proof_of(self, mark: DecimalMark) -> np.ndarray:
         """Cells that are numbers with this decimal mark only."""
@@ -55,7 +55,7 @@ def read_numbers(grid: Grid, codes: np.ndarray, *, thousands: bool) -> Readings:
     # Any number stands in for the other cells, which are then read one by one.
     others = np.flatnonzero(~loose)
     stand_ins = np.where(loose, codes, codes[loose.argmax()]) if len(others) else codes
-    plain = _read_plain(grid.texts.take(stand_ins), thousands)
+    plain = _read_plain(pc.take(grid.texts, stand_ins, boundscheck=False), thousands)
     if plain is None:
         return _read_any(grid, codes, thousands)
     for name, values in vars(_read_any(grid, codes[others], thousands)).items():
@@ -104,7 +104,7 @@ def _read_plain(texts: pa.Array, thousands: bool) -> Readings | None:
     otherwise[whole] = values[whole]
     if thousands:
         third = bounds[1:] - len(",000")
-        grouped = (third > bounds[:-1]) & (characters[np.maximum(third, 0)] == ord(mark))
+        grouped = (third > bounds[:-1]) & (characters.take(third, mode="clip") == ord(mark))
         otherwise[grouped] = _values(texts.filter(grouped), other, mark)
     point, comma = (otherwise, values) if mark == "," else (values, otherwise)
     return Readings(point, comma, np.zeros(len(values), bool), np.zeros(len(values), bool))

@@ -117,13 +117,18 @@ def _texts(table: Table, column: Column) -> Any:
 
     codes, positions = distinct(table.codes(column.name))
     texts = pd.Series(table.grid.texts.take(codes), dtype="str").mask(codes == BLANK)
-    return (pd.Categorical(texts) if column.kind == "label" else texts.array).take(positions)
+    if column.kind != "label":
+        return texts.array.take(positions)
+    labels = pd.Categorical(texts)
+    return pd.Categorical.from_codes(
+        labels.codes.take(positions), labels.categories, validate=False
+    )
 
 
 def _missing(table: Table, column: Column) -> np.ndarray:
     """Which cells have no value. An Excel error is a value that failed, so it never passes."""
     codes = table.codes(column.name)
-    missing = codes == BLANK if column.kind in _TEXTS else table.grid.missing.take(codes)
+    missing = codes == BLANK if column.kind in _TEXTS else table.grid.is_missing(codes)
     is_error = table.grid.matching_words(_EXCEL_ERROR)
     failed = is_error[codes] if is_error.any() else False
     refused = failed | (missing & (column.required and not column.blank_ok))
@@ -186,7 +191,8 @@ def _decimal_mark(
         if proven:
             break
     # Cells with a point read smaller by it, and cells with a comma larger.
-    with_point = (np.abs(own.point) < np.abs(own.comma))[own.ambiguous]
+    at = np.flatnonzero(own.ambiguous)
+    with_point = np.abs(own.point[at]) < np.abs(own.comma[at])
     implied = {",": with_point.all(), ";": not with_point.any()}.get(table.grid.separator or "")
     if not proven and implied:
         proven = ["point" if with_point.all() else "comma"]
@@ -194,7 +200,7 @@ def _decimal_mark(
         cause = f"{shown(text)} is ambiguous: its mark may be decimal or may group thousands"
         raise InputError(place, cause, "Give --decimal point or --decimal comma.")
     mark, other = proven[0], marks[proven[0] == "point"]
-    read, otherwise = (own.values(m)[own.ambiguous][0] for m in (mark, other))
+    read, otherwise = (own.values(m)[at[0]] for m in (mark, other))
     if remarks and column.summed and abs(read) < abs(otherwise) and not own.proof_of(mark).any():
         remarks.warnings.append(
             f"{place}: {shown(text)} is read as {read:g}, but no amount proves that its {mark} is"

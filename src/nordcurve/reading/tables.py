@@ -236,7 +236,8 @@ def _table(
             cause = f"columns {listed([column_letter(p) for p in positions])} are all headed {name}"
             raise InputError(grid.place(header), cause, "Give each a heading of its own.")
     below = grid.codes[header + 1 :]
-    skipped = ~any_in_row(below != grid.codes[header])
+    skipped = below[:, 0] == grid.codes[header, 0]
+    skipped[skipped] = ~any_in_row(below[skipped] != grid.codes[header])
     if skipped.any():
         remarks.notices.append(
             f"{grid.place(header + 1 + int(skipped.argmax()))}: the header stands again. The rows"

@@ -183,5 +183,7 @@ def _constant(text: str, count: int) -> Any:
 def _relabelled(labels: pd.Series, meaning: Any, blank: str) -> Any:
     """Each distinct text is looked at once."""
     texts = pd.Categorical(pd.Index([*map(meaning, labels.cat.categories), blank], dtype="str"))
+    if len(texts) == 1:
+        return _constant(blank, len(labels))
     codes = texts.codes.take(labels.cat.codes.to_numpy())
     return pd.Categorical.from_codes(codes, texts.categories, validate=False)
