@@ -8,6 +8,7 @@ import io
 import re
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +19,8 @@ from nordcurve.reading import limits
 from nordcurve.reading.dates import DATE_LIKE
 from nordcurve.reading.grid import HEADER_SEARCH_ROWS, Grid, TextPool, are_plain_numbers, matches
 from nordcurve.reading.source import Source
+
+T = TypeVar("T")
 
 SMALLEST_BYTES = 200_000
 # Titles stand above the regular rows, and totals and notes below.
@@ -84,9 +87,8 @@ def _regular_rows(
         pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
     )
     blocks, cells = [], 0
-    for batch in _one_ahead(batches):
+    for batch, longest in _one_ahead((batch, _longest_row(batch)) for batch in batches):
         cells += batch.num_rows * width
-        longest = sum(pc.max(pc.binary_length(column)).as_py() or 0 for column in batch.columns)
         if cells > limits.MAX_CELLS or longest > csv.field_size_limit():
             return None
         coded = _codes if width <= _WIDEST_RECORDS else _text_codes
@@ -97,7 +99,12 @@ def _regular_rows(
     return np.hstack(blocks).T if blocks else None
 
 
-def _one_ahead(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+def _longest_row(batch: pa.RecordBatch) -> int:
+    """In bytes, at most."""
+    return sum(pc.max(pc.binary_length(column)).as_py() or 0 for column in batch.columns)
+
+
+def _one_ahead(batches: Iterator[T]) -> Iterator[T]:
     """The next one is parsed on another core meanwhile."""
     with ThreadPoolExecutor(1) as pool:
         batch = next(batches, None)

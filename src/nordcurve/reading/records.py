@@ -64,7 +64,8 @@ def read_table(
     present = [column for column in columns if column.name in table.positions]
     total = np.zeros(len(table.body), bool) if remarks is None else total_rows(table, columns)
     whole = replace(table)
-    table.body = table.body[~total]
+    kept = ~total if total.any() else slice(None)
+    table.body = table.body[kept]
     # Sums are read with their totals, which may prove the decimal mark.
     rows = {column.name: whole if column.summed else table for column in present}
     numeric = [column for column in present if column.kind in ("number", "percent")]
@@ -91,7 +92,7 @@ def read_table(
         else:
             data[name] = _numbers(rows[name], column, readings, options, remarks)
             if column.summed:
-                sums[name], data[name] = data[name], data[name][~total]
+                sums[name], data[name] = data[name], data[name][kept]
     if remarks is not None and total.any():
         check_totals(whole, total, sums, [c.name for c in present if c.kind == "label"])
         numbers = listed([str(row) for row in table.grid.row_numbers[whole.body[total]]])
@@ -100,7 +101,7 @@ def read_table(
             f"{table.grid.place()}, row {numbers}: a total, which is left out."
             + " It agrees with the sum." * agrees
         )
-    return pd.DataFrame({**data, "row": table.grid.row_numbers[table.body]}, copy=False)
+    return pd.DataFrame({**data, "row": table.grid.row_numbers.take(table.body)}, copy=False)
 
 
 def _absent(column: Column, count: int) -> Any:

@@ -77,7 +77,8 @@ class Book:
             found.setdefault(Group(portfolio, own or currency, side), []).append(rows)
         order = sorted(found, key=lambda group: (*group[:2], SIDES.index(group.side)))
         chosen = {group: np.concatenate(found[group]) for group in order}
-        return cls({g: CashFlows(years[on], amounts[on]) for g, on in chosen.items()}, remarks)
+        flows = {g: CashFlows(years.take(on), amounts.take(on)) for g, on in chosen.items()}
+        return cls(flows, remarks)
 
     @property
     def currencies(self) -> list[str]:
@@ -120,7 +121,8 @@ def _rows_by(
     for column in columns:
         keys = keys * len(column.categories) + column.codes.astype(keys.dtype)
     order = np.argsort(keys, kind="stable")
-    for rows in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+    ordered = keys.take(order)
+    for rows in np.split(order, np.flatnonzero(ordered[1:] != ordered[:-1]) + 1):
         yield [column[rows[0]] for column in columns], rows
 
 
@@ -134,7 +136,7 @@ def _years(file: CashFlowFile, day: date, timing: YearTiming | None, remarks: Re
     first, end = CALENDAR_YEARS
     # Each sheet has its own way of counting.
     for (place,), rows in _rows_by(records, ["place"]):
-        own = times[rows]
+        own = times.take(rows)
         if own[0] >= first and ((own >= first) & (own < end) & (own == own.round())).all():
             times[rows] = _calendar_years(own, day, timing, place, remarks)
         elif not np.isnan(open_years[rows[0]]):
