@@ -22,6 +22,7 @@ import pandas as pd
 from benchmarks.measure import Targets
 from nordcurve.quotes.reader import read_quotes
 from nordcurve.reading import Column, ReadOptions, load_source, read_records
+from nordcurve.reading.calamine_pool import end_idle_processes
 from nordcurve.valuation.cash_flows import SIDES, Book, read_cash_flows
 
 DAYS = 2_500
@@ -93,6 +94,8 @@ def peak_megabytes() -> float:
 
 
 def processor_seconds() -> float:
+    # A child's time counts only once it has ended.
+    end_idle_processes()
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() + children.ru_utime + children.ru_stime
 

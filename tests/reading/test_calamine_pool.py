@@ -17,7 +17,7 @@ ROWS = [["tenor", "rate"], [10.0, 2.5]]
 @pytest.fixture
 def idle():
     """The one process that a first workbook has left."""
-    calamine_pool._end_idle_ones()
+    calamine_pool.end_idle_processes()
     read_sheets(xlsx([["first"]]))
     (process,) = calamine_pool._idle[os.getpid()]
     return process._process
@@ -51,4 +51,4 @@ def test_a_reading_that_hangs_is_ended_and_refused(idle, monkeypatch):
 def test_a_process_ends_with_the_one_that_started_it(idle):
     idle.stdin.close()
     assert idle.wait(60) == 0
-    calamine_pool._end_idle_ones()
+    calamine_pool.end_idle_processes()

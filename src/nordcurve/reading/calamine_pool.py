@@ -100,6 +100,6 @@ def read_with_calamine(content: bytes, only: Collection[str] | None) -> tuple[st
 
 
 @atexit.register
-def _end_idle_ones() -> None:
+def end_idle_processes() -> None:
     for process in _idle.pop(os.getpid(), ()):
         process.end()
