@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from nordcurve.checks import quote_faults as faults
 from nordcurve.checks.check import Check, Examination, Row
@@ -36,7 +35,7 @@ def examine_quotes(uses: Uses, limits: CheckSettings) -> list[Examination]:
     own = Limits(limits)
     measures = measured_in_groups(list(uses.items()), _kind, partial(_measure, own))
     thresholds = [own.of(ladder).limits for ladder in uses]
-    ladders = pd.DataFrame(ladder_keys(uses) | measures | {"limits": _objects(thresholds)})
+    ladders = pd.DataFrame(ladder_keys(uses) | measures | {"limits": thresholds})
     for at in np.flatnonzero(measures["neighbour_gap_ratio"] > 1):
         odd = faults.odd_ones(ladders.at[at, "ladder"], thresholds[at])
         ladders.at[at, "instrument"] = ", ".join(quote.instrument for quote, _ in odd)
@@ -62,11 +61,6 @@ def ladder_keys(uses: Uses) -> dict[str, Any]:
         "affects": list(uses.values()),
         "ladder": list(uses),
     }
-
-
-def _objects(values: Sequence[object]) -> NDArray[np.object_]:
-    """pandas would take a model of settings for a list of its fields."""
-    return np.fromiter(values, object, len(values))
 
 
 def _kind(use: Use) -> Hashable:

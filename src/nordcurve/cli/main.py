@@ -39,10 +39,12 @@ def __getattr__(name: str) -> typer.Typer:
 
 
 def run(arguments: Sequence[str]) -> None:
+    from nordcurve.cli.commands import app
+
     log = logging.getLogger("nordcurve")
     log.handlers, log.propagate = [_ToStandardError()], False
     log.setLevel(logging.INFO)
-    command = typer.main.get_command(__getattr__("app"))
+    command = typer.main.get_command(app)
     expand_file_lists(command)
     try:
         command(arguments, prog_name="nordcurve")

@@ -55,7 +55,7 @@ def read_numbers(grid: Grid, codes: np.ndarray, *, thousands: bool) -> Readings:
     # Any number stands in for the other cells, which are then read one by one.
     others = np.flatnonzero(~loose)
     stand_ins = np.where(loose, codes, codes[loose.argmax()]) if len(others) else codes
-    plain = _read_plain(pc.take(grid.texts, stand_ins, boundscheck=False), thousands)
+    plain = _read_plain(grid.texts.take(stand_ins), thousands)
     if plain is None:
         return _read_any(grid, codes, thousands)
     for name, values in vars(_read_any(grid, codes[others], thousands)).items():
