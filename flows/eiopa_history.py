@@ -11,7 +11,7 @@ from nordcurve.home import Home
 from nordcurve.importing.history import store_rebuilt
 from nordcurve.importing.rebuilding import AFFECTED
 from nordcurve.importing.release_files import named, opened, sort_files
-from nordcurve.operations.progress import report_progress
+from nordcurve.progress import report_progress
 from nordcurve.publication.outcome import Outcome
 from nordcurve.publication.request import Request
 from nordcurve.reading import Source

@@ -15,8 +15,8 @@ from nordcurve.home import Home
 from nordcurve.importing.release_files import files_in, holds_release
 from nordcurve.operations.garbage import collector_paused
 from nordcurve.operations.inbox import Inbox, take_in
-from nordcurve.operations.progress import report_progress
-from nordcurve.publication.blocks import blocks_of, fit_in_one
+from nordcurve.progress import report_progress
+from nordcurve.publication.blocks import block_size, blocks_of
 from nordcurve.publication.market_data import MarketData
 from nordcurve.publication.outcome import Outcome
 from nordcurve.publication.request import Request
@@ -51,7 +51,7 @@ def publish_flow(
     request = Request(
         day=day, undated=day, va=va, restate=restate, allow_future=allow_future, options=options
     )
-    return _publish_files(Home(home), files, request, compute_here)
+    return _publish_files(Home(home), files, request)
 
 
 @flow(name="backfill", **FLOW_OPTIONS)
@@ -77,14 +77,16 @@ def backfill_flow(
         options=options,
     )
     if dask_address is None:
-        return _publish_files(Home(home), files, request, compute_here)
+        return _publish_files(Home(home), files, request)
     from nordcurve.flows.on_dask import dask_computer
 
-    with dask_computer(dask_address) as computer:
-        return _publish_files(Home(home), files, request, computer)
+    with dask_computer(dask_address) as cluster:
+        return _publish_files(Home(home), files, request, cluster)
 
 
-def _publish_files(home: Home, files: Sequence[str], request: Request, computer: Computer) -> Any:
+def _publish_files(
+    home: Home, files: Sequence[str], request: Request, cluster: Computer | None = None
+) -> Any:
     paths = files_in(map(Path, files))
     if request.backfill and holds_release(paths):
         outcome = rebuild_releases(home, paths, request)
@@ -93,7 +95,7 @@ def _publish_files(home: Home, files: Sequence[str], request: Request, computer:
         inbox = Inbox(load_sources(paths)) if files else take_in(home)
         market = steps.read(inbox.quotes, home.settings, request)
         days = requested_days(market, request)
-        outcome = publish_days(home, inbox, market, days, request, computer)
+        outcome = publish_days(home, inbox, market, days, request, cluster)
         log_outcome(inbox.quotes, outcome)
     announce(home, request.command, list(dict.fromkeys(outcome.errors + outcome.new_findings)))
     return ending(outcome, outcome.findings)
@@ -105,16 +107,16 @@ def publish_days(
     market: MarketData,
     days: list[date],
     request: Request,
-    computer: Computer = compute_here,
+    cluster: Computer | None = None,
 ) -> Outcome:
     with writing(home.store_path, request.command, request.restate) as run:
         run.sources = inbox.quotes
         run.request = request.for_the_record(home.settings)
         publisher = Publisher(run, request.restate, steps.compare)
-        elsewhere = computer is not compute_here
-        blocks = blocks_of(days, market, request, home.settings, run.store, for_a_cluster=elsewhere)
-        with collector_paused() if fit_in_one(days, market) else nullcontext():
-            for block, computed in computer(blocks):
+        size = block_size(days, market, for_a_cluster=cluster is not None)
+        blocks = blocks_of(days, market, request, home.settings, run.store, size)
+        with collector_paused() if len(days) <= size else nullcontext():
+            for block, computed in (cluster or compute_here)(blocks):
                 publisher.store(block, computed)
                 report_progress(days.index(max(block.days)) + 1, len(days))
         findings, notices = about_the_files(market, days, request, inbox.refusals)

@@ -27,10 +27,11 @@ def quotes(home, tmp_path):
     return quotes
 
 
-def blocks_of(home, path, **options):
+def blocks_of(home, path, for_a_cluster=False):
     request = Request(backfill=True)
     market = read_market_data(load_sources([path]), home.settings, request)
-    return list(blocks.blocks_of(DAYS, market, request, home.settings, home.store(), **options))
+    size = blocks.block_size(DAYS, market, for_a_cluster=for_a_cluster)
+    return list(blocks.blocks_of(DAYS, market, request, home.settings, home.store(), size))
 
 
 def spoil(path, seed):

@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from nordcurve.grouping import positions_by
+
 T = TypeVar("T")
 
 
@@ -15,12 +17,10 @@ def measured_in_groups(
     measure: Callable[[list[T]], Mapping[str, Any]],
 ) -> dict[str, NDArray[Any]]:
     """Columns, in the order of `rows`. `measure` gives a value for each row, or one for all."""
-    groups: dict[Hashable, list[int]] = {}
-    for at, row in enumerate(rows):
-        groups.setdefault(kind(row), []).append(at)
+    groups = positions_by(rows, kind)
     parts: dict[str, list[NDArray[Any]]] = {}
-    for positions in groups.values():
+    for positions in groups:
         for name, values in measure([rows[at] for at in positions]).items():
             parts.setdefault(name, []).append(np.full(len(positions), values))
-    order = np.argsort([at for positions in groups.values() for at in positions])
+    order = np.argsort([at for positions in groups for at in positions])
     return {name: np.concatenate(each)[order] for name, each in parts.items()}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from nordcurve.cli.output import tell
-from nordcurve.operations.progress import Listener
+from nordcurve.progress import Listener
 
 
 @contextmanager

@@ -80,7 +80,7 @@ def backfill(
     Example: `nordcurve backfill history.csv --from 2016-01-01 --to 2016-12-31`
     """
     from nordcurve.importing.release_files import files_in
-    from nordcurve.operations.progress import reporting_to
+    from nordcurve.progress import reporting_to
 
     o.check_range(first, last)
     files = files_in(files)

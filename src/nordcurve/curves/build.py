@@ -11,6 +11,7 @@ import numpy as np
 from nordcurve.curves.method import Batch, Fit, Method, method_named
 from nordcurve.curves.spec import Spec
 from nordcurve.errors import InputError
+from nordcurve.grouping import positions_by
 from nordcurve.maths.curve import Curve, Floats
 from nordcurve.rules.scenarios import BASE, Scenario
 
@@ -67,12 +68,10 @@ class Built:
 
 def try_to_build(specs: Sequence[Spec]) -> list[Built | InputError]:
     """A result for each spec, in order."""
-    by_method: dict[str, list[int]] = {}
-    for at, spec in enumerate(specs):
-        by_method.setdefault(spec.method, []).append(at)
     results: dict[int, Built | InputError] = {}
-    for name, positions in by_method.items():
-        for rows, fit in method_named(name).fit_all([specs[at] for at in positions]):
+    for positions in positions_by(specs, lambda spec: spec.method):
+        own = [specs[at] for at in positions]
+        for rows, fit in method_named(own[0].method).fit_all(own):
             for row, at in enumerate(positions[each] for each in rows):
                 if isinstance(fit, InputError):
                     results[at] = fit

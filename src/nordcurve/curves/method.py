@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from nordcurve.curves.plan import Draft
 from nordcurve.curves.spec import Spec
 from nordcurve.errors import InputError
+from nordcurve.grouping import positions_by
 from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Curve, Floats, par_rates
 from nordcurve.maths.shocks import shifted
 from nordcurve.rules.markets import CurveKind
@@ -101,12 +102,11 @@ class Method(ABC):
 
     def fit_all(self, specs: Sequence[Spec]) -> Iterator[tuple[list[int], Fit | InputError]]:
         """Each fit, with the positions of its specs."""
-        groups: dict[Hashable, list[int]] = {}
-        for at, spec in enumerate(specs):
-            shared = str([spec.parameters.get(name) for name in self.shared])
-            groups.setdefault((spec.name, tuple(spec.ladder), shared), []).append(at)
-        for positions in groups.values():
+        for positions in positions_by(specs, self._batch_of):
             yield positions, self.fit(Batch([specs[at] for at in positions]))
+
+    def _batch_of(self, spec: Spec) -> Hashable:
+        return spec.name, tuple(spec.ladder), str(list(map(spec.parameters.get, self.shared)))
 
     def stress(self, scenario: Scenario, fit: Fit) -> Floats:
         """Zero rates for 1 to 150 years."""

@@ -1,6 +1,6 @@
 """Full and anchored VAs from their specs. Like specs are computed as one array."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from nordcurve.curves.va.rcs import typed_country, va_from_spread
 from nordcurve.curves.va_source import Va
 from nordcurve.eiopa.portfolio_spread import PortfolioSpread, portfolio_spread
 from nordcurve.eiopa.portfolios import LEGS, VaRelease
+from nordcurve.grouping import positions_by
 from nordcurve.maths import volatility_adjustment as current
 from nordcurve.maths.curve import BP
 from nordcurve.maths.rounding import round_half_away
@@ -70,14 +71,15 @@ def portfolio_vas(
     """`known` may hold basic curves that are built already."""
     cases = [_case(spec, releases[release_of(spec)]) for spec in specs]
     snapshots = [s for case in cases for s in (*case.days, *filter(None, case.held.values()))]
-    rates, groups = BasicRates(snapshots, known), dict[object, list[int]]()
-    for at, case in enumerate(cases):
-        held = tuple((name, last is None) for name, last in case.held.items())
-        groups.setdefault((case.portfolios[:2], len(case.days), held), []).append(at)
-    vas: dict[int, Va] = {}
-    for positions in groups.values():
+    rates, vas = BasicRates(snapshots, known), dict[int, Va]()
+    for positions in positions_by(cases, _shape):
         vas.update(zip(positions, _alike([cases[at] for at in positions], rates), strict=True))
     return [vas[at] for at in range(len(specs))]
+
+
+def _shape(case: _Case) -> Hashable:
+    held = tuple((name, last is None) for name, last in case.held.items())
+    return case.portfolios[:2], len(case.days), held
 
 
 def _case(spec: Spec, release: VaRelease) -> _Case:

@@ -110,8 +110,7 @@ class Spec:
         return value
 
     def with_parameters(self, **changes: Value) -> "Spec":
-        named = self.day, self.currency, self.curve, self.method
-        return Spec(*named, self.quotes, {**self.parameters, **changes}, self.origins, self.marks)
+        return replace(self, parameters={**self.parameters, **changes})
 
     def with_ladder(self, ladder: Mapping[float, float]) -> "Spec":
         """Fitted to these quotes instead. Those of other families stay."""

@@ -11,11 +11,12 @@ from nordcurve.home import Home
 from nordcurve.importing.changes import differences
 from nordcurve.importing.ledger import Imported, Ledger, summary
 from nordcurve.importing.release_files import sort_files
-from nordcurve.importing.releases import Progress, take_releases
+from nordcurve.importing.releases import take_releases
 from nordcurve.importing.remarks import likely_mistakes
 from nordcurve.parameters import finanstilsynet
 from nordcurve.parameters.entries import Entry, ParameterRow, StoredEntries, entries_of, slot
 from nordcurve.parameters.typed import read_parameter_table
+from nordcurve.progress import Listener
 from nordcurve.reading import ReadOptions, Source, header_of, load_sources, normalise_heading
 from nordcurve.store.writer import writing
 
@@ -45,7 +46,7 @@ def import_parameters(
     valid_from: date | None = None,
     *,
     from_inbox: bool = False,
-    progress: Progress | None = None,
+    progress: Listener | None = None,
 ) -> Imported:
     """Each release goes in or is refused by itself. Tables go in all together, or not at all.
 

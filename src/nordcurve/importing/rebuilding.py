@@ -1,6 +1,6 @@
 """Rebuilding a release's curves from the quotes behind them, and judging how close they come."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import chain
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from nordcurve.eiopa.areas import currency_of
 from nordcurve.eiopa.release import Release
 from nordcurve.eiopa.term_structures import ReleaseCurve, published_curves, recovered_quotes
 from nordcurve.errors import InputError
+from nordcurve.grouping import grouped
 from nordcurve.maths.curve import BP, MATURITIES_YEARS, PERCENT, Floats
 from nordcurve.maths.smith_wilson import add_va, fit_smith_wilson
 
@@ -56,12 +57,9 @@ def rebuild(release: Release) -> list[Rebuilt]:
 
 def rebuild_together(releases: Sequence[Sequence[Recovered]]) -> list[list[Rebuilt]]:
     """Several releases take little longer than one, since an area's tenors seldom change."""
-    by_shape: dict[Hashable, list[Recovered]] = {}
-    for area in chain.from_iterable(releases):
-        by_shape.setdefault(area.shape(), []).append(area)
     pairs = {
         id(area): pair
-        for alike in by_shape.values()
+        for alike in grouped(chain.from_iterable(releases), Recovered.shape).values()
         for area, *pair in zip(alike, *_fitted(alike), strict=True)
     }
     return [[curve for area in areas for curve in pairs[id(area)]] for areas in releases]

@@ -1,6 +1,6 @@
 """Taking releases into a run, each by itself: one that is refused does not hold up the rest."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from nordcurve.checks.check import judge_plainly
@@ -12,9 +12,8 @@ from nordcurve.importing.ledger import Imported, Ledger, summary
 from nordcurve.importing.rebuilding import AFFECTED, PUBLISHED_TOLERANCE_BP, examine_rebuilt
 from nordcurve.importing.release_files import Loader
 from nordcurve.parameters.entries import Entry, ParameterRow, entries_of
+from nordcurve.progress import Listener
 from nordcurve.store.findings_log import acceptances, record_findings
-
-Progress = Callable[[int, int, str], None]
 
 
 def take_releases(
@@ -22,7 +21,7 @@ def take_releases(
     months: Mapping[date, Sequence[Loader]],
     valid_from: date | None,
     result: Imported,
-    progress: Progress | None,
+    progress: Listener | None,
 ) -> dict[date, list[Entry]]:
     """Returns the entries of each release that brought new parameters."""
     run, book = ledger.run, ledger.book()

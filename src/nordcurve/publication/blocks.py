@@ -28,14 +28,20 @@ _WEEKDAYS: CalendarName = "WeekendsOnly"
 QuotesOn = Callable[[set[date]], dict[date, DayQuotes]]
 
 
+def block_size(days: Sequence[date], market: MarketData, *, for_a_cluster: bool) -> int:
+    """In days. A cluster needs several blocks to share out."""
+    quotes = len(days) * market.most_quotes_a_day
+    fit_in_one = len(days) <= DAYS_IN_A_LONE_BLOCK and quotes <= QUOTES_IN_A_LONE_BLOCK
+    return DAYS_IN_A_LONE_BLOCK if fit_in_one and not for_a_cluster else DAYS_IN_A_BLOCK
+
+
 def blocks_of(
     days: Sequence[date],
     market: MarketData,
     request: Request,
     settings: Settings,
     store: Store,
-    *,
-    for_a_cluster: bool = False,
+    size: int = DAYS_IN_A_BLOCK,
 ) -> Iterator[Block]:
     """Blocks do not depend on each other, so they may be computed in any order."""
     held = {*market.days, *days}
@@ -46,7 +52,7 @@ def blocks_of(
         settings,
         store,
         restated=set(requested_days(market, request)) if request.restate else set(),
-        size=len(days) if not for_a_cluster and fit_in_one(days, market) else None,
+        size=size,
     )
     reused = Frozen(reused_files(store, market, request.undated) if request.undated else {})
     return (
@@ -61,12 +67,11 @@ def blocks_from(
     settings: Settings,
     store: Store,
     restated: set[date],
-    size: int | None = None,
+    size: int = DAYS_IN_A_BLOCK,
 ) -> Iterator[Block]:
     book, accepted = ParameterBook.of(store, settings), acceptances(store)
     sources = {request.va or settings.va or market.va for market in markets().values()}
     calendars = {settings.calendar(currency) for currency in (*markets(), *settings.calendars)}
-    size = size or DAYS_IN_A_BLOCK
     for start in range(0, len(days), size):
         own = frozenset(days[start : start + size])
         behind = {day for name in sources for day in source_named(name).days_behind(book, own)}
@@ -110,11 +115,6 @@ def on_days(query: str, days: Iterable[date]) -> tuple[str, list[object]]:
     span = [ordered[0], ordered[-1]] if ordered else [date.max, date.min]
     within = "reference_date BETWEEN ? AND ? AND reference_date IN (SELECT unnest(?::DATE[]))"
     return f"FROM ({query}) WHERE {within}", [*span, ordered]
-
-
-def fit_in_one(days: Sequence[date], market: MarketData) -> bool:
-    quotes = len(days) * market.most_quotes_a_day
-    return len(days) <= DAYS_IN_A_LONE_BLOCK and quotes <= QUOTES_IN_A_LONE_BLOCK
 
 
 def _stored_simplified_va_bp(store: Store, days: set[date]) -> dict[Key, float]:

@@ -13,6 +13,7 @@ from nordcurve.curves.day_quotes import DayQuotes, Quote, family_and_tenor
 from nordcurve.curves.plan import Plan
 from nordcurve.curves.spec import Frozen
 from nordcurve.findings import Finding
+from nordcurve.grouping import grouped
 from nordcurve.maths.curve import BP
 from nordcurve.publication.blocks import on_days
 from nordcurve.publication.editions import edition_of, scenario_term, stored_editions
@@ -43,9 +44,8 @@ def compare_with_store(
     store: Store, block: Block, computed: Computed, restate: bool, refused_days: frozenset[date]
 ) -> Frozen[date, DayChange]:
     """A change for each day that has a curve. `refused_days` are those of earlier blocks."""
-    published, plans = stored_editions(store, block.days), dict[date, list[Plan]]()
-    for (day, _), plan in computed.judged.plans.items():
-        plans.setdefault(day, []).append(plan)
+    published = stored_editions(store, block.days)
+    plans = grouped(computed.judged.plans.values(), lambda plan: plan.spec.day)
     quotes: dict[date, dict[str, tuple[float, str]]] = {}
     query = "SELECT reference_date, instrument, value, run_id FROM quotes"
     for day, instrument, value, run_id in store.rows(*on_days(query, published)):

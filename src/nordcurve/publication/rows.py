@@ -16,7 +16,7 @@ from nordcurve.curves.spec import Spec
 from nordcurve.maths.curve import MATURITIES_YEARS, Floats
 from nordcurve.rules.scenarios import BASE
 from nordcurve.store.curve_tables import CALIBRATIONS, VA
-from nordcurve.store.parquet import each_repeated
+from nordcurve.store.parquet import repeated
 
 _VA_COLUMNS = {field.name for field in VA.own_fields}
 _EVIDENCE = {field.name for field in CALIBRATIONS.own_fields} & {f.name for f in fields(Fit)} - {
@@ -32,7 +32,7 @@ def point_columns(keys: dict[str, Sequence[Any]], zero_rates: Floats) -> dict[st
     forwards = -log_discounts
     forwards[:, 1:] += log_discounts[:, :-1]
     return {
-        **{name: each_repeated(values, count) for name, values in keys.items()},
+        **{name: repeated(values, count) for name, values in keys.items()},
         "maturity_years": np.tile(MATURITIES_YEARS.astype(np.int32), len(zero_rates)),
         "zero_rate": zero_rates.ravel(),
         "discount_factor": np.exp(log_discounts, out=log_discounts).ravel(),

@@ -1,14 +1,15 @@
 """The build-up of full and anchored VAs, as rows of the store's tables."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from nordcurve.curves.portfolio_va import Traced
 from nordcurve.curves.spec import Spec
+from nordcurve.grouping import grouped
 from nordcurve.maths.curve import BP
-from nordcurve.store.parquet import repeated
+from nordcurve.store.parquet import coded
 
 # A curve, and one portfolio on one day behind its VA.
 Step = tuple[Spec, Traced]
@@ -33,7 +34,7 @@ def bond_rows(steps: Iterable[Step]) -> dict[str, Any]:
     """By column. There are some hundred for each day, so they are gathered as arrays."""
     keys, bonds = list[dict[str, Any]](), list[dict[str, Any]]()
     key_of_row, bond_of_row, values = [], [], []
-    for alike in _by_spread(steps):
+    for alike in grouped(steps, lambda step: id(step[1].spread)).values():
         spread, held = alike[0][1].spread, alike[0][1].held
         own, count = spread.portfolio.bonds, len(alike)
         key_of_row.append(np.repeat(np.arange(count) + len(keys), len(own)))
@@ -49,8 +50,8 @@ def bond_rows(steps: Iterable[Step]) -> dict[str, Any]:
         values.append(by_day.reshape(len(by_day), -1))
     duration, market_yield, rate, ltas, correction = np.concatenate(values, axis=1)
     return {
-        **_repeated(keys, key_of_row),
-        **_repeated(bonds, bond_of_row),
+        **_columns(keys, key_of_row),
+        **_columns(bonds, bond_of_row),
         "duration_years": duration,
         "market_yield": market_yield,
         "risk_free_rate": rate,
@@ -60,16 +61,9 @@ def bond_rows(steps: Iterable[Step]) -> dict[str, Any]:
     }
 
 
-def _by_spread(steps: Iterable[Step]) -> Iterator[list[Step]]:
-    groups: dict[int, list[Step]] = {}
-    for step in steps:
-        groups.setdefault(id(step[1].spread), []).append(step)
-    return iter(groups.values())
-
-
-def _repeated(rows: list[dict[str, Any]], positions: list[Any]) -> dict[str, Any]:
+def _columns(rows: list[dict[str, Any]], positions: list[Any]) -> dict[str, Any]:
     of_row = np.concatenate(positions)
-    return {name: repeated([row[name] for row in rows], of_row) for name in rows[0]}
+    return {name: coded([row[name] for row in rows]).take(of_row) for name in rows[0]}
 
 
 def _key(step: Step) -> dict[str, Any]:

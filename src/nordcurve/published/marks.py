@@ -12,6 +12,7 @@ from nordcurve.rules.markets import kind_of
 from nordcurve.settings import Settings, load_settings
 from nordcurve.store.reader import Store
 
+OutdatedCurves = Mapping[tuple[date, str], Outdated]
 # `calibrations`, with the reason of the run that wrote a curve in place of an earlier revision.
 MARKED_CALIBRATIONS = """(
     SELECT c.*, restated.reason AS restatement_reason FROM calibrations c LEFT JOIN (
@@ -34,15 +35,19 @@ def settings_of(store: Store) -> Settings:
 
 
 def marked(
-    store: Store, where: str, parameters: Sequence[Any], columns: str = "*"
+    store: Store,
+    where: str,
+    parameters: Sequence[Any],
+    columns: str = "*",
+    outdated: OutdatedCurves | None = None,
 ) -> list[dict[str, Any]]:
-    """Rows of `calibrations`, with all that `caveats` reads."""
+    """Rows of `calibrations`, with all that `caveats` reads. `outdated` may be known already."""
     query = f"SELECT {columns} FROM {MARKED_CALIBRATIONS} WHERE {where} ORDER BY 1, 2, 3"
     rows = store.records(query, parameters)
     if not rows:
         return rows
     span = rows[0]["reference_date"], rows[-1]["reference_date"]
-    outdated = outdated_between(store, *span)
+    outdated = outdated_between(store, *span) if outdated is None else outdated
     doubts: dict[tuple[date, str], list[str]] = {}
     for day, name, check in store.rows(_DOUBTS, span):
         doubts.setdefault((day, name), []).append(check)
@@ -95,24 +100,17 @@ def caveats(row: Mapping[str, Any]) -> dict[str, str]:
     return {label: sentence for label, sentence in sentences.items() if sentence}
 
 
-def outdated_between(store: Store, first: date, last: date) -> Mapping[tuple[date, str], Outdated]:
-    """It may hold other days too, if a longer span was asked for earlier."""
-    settings = settings_of(store)
-    known = _spans_examined(store.root, tuple(store.folders), settings.denmark)
-    for (start, end), found in list(known.items()):
-        if start <= first and last <= end:
-            return found
-    outdated = all_outdated(Store(store.root, store.folders), settings, first, last)
-    known[first, last] = {(each.day, each.name): each for each in outdated}
-    return known[first, last]
+def outdated_between(store: Store, first: date, last: date) -> OutdatedCurves:
+    return _outdated(store.root, tuple(store.folders), settings_of(store).denmark, first, last)
 
 
-@lru_cache(maxsize=2)
-def _spans_examined(
-    root: Path, folders: tuple[str, ...], pinned: object
-) -> dict[tuple[date, date], dict[tuple[date, str], Outdated]]:
-    """A store never changes, so the answers hold for all who ask about the same runs."""
-    return {}
+@lru_cache(maxsize=4)
+def _outdated(
+    root: Path, folders: tuple[str, ...], pinned: object, first: date, last: date
+) -> OutdatedCurves:
+    """A store never changes, so the answer holds for all who ask about the same runs."""
+    store = Store(root, list(folders))
+    return {(o.day, o.name): o for o in all_outdated(store, settings_of(store), first, last)}
 
 
 def _outdated_sentence(found: Outdated) -> str:

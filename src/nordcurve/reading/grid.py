@@ -73,12 +73,6 @@ class Grid:
         found[: self.first_loose_code] = matches(self.texts[: self.first_loose_code], pattern)
         return found
 
-    def is_missing(self, codes: np.ndarray) -> np.ndarray:
-        """As `missing[codes]`, and faster where most are plain numbers."""
-        found = codes < self.first_loose_code
-        found[found] = self.missing.take(codes[found])
-        return found
-
     def matching(self, pattern: str) -> np.ndarray:
         """For each code, whether its text matches an RE2 pattern."""
         return matches(self.texts, pattern)

@@ -129,7 +129,7 @@ def _texts(table: Table, column: Column) -> Any:
 def _missing(table: Table, column: Column) -> np.ndarray:
     """Which cells have no value. An Excel error is a value that failed, so it never passes."""
     codes = table.codes(column.name)
-    missing = codes == BLANK if column.kind in _TEXTS else table.grid.is_missing(codes)
+    missing = codes == BLANK if column.kind in _TEXTS else table.grid.missing.take(codes)
     is_error = table.grid.matching_words(_EXCEL_ERROR)
     failed = is_error[codes] if is_error.any() else False
     refused = failed | (missing & (column.required and not column.blank_ok))

@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 
 from nordcurve.maths.curve import PERCENT, Floats
-from nordcurve.published.marks import MARKED_CALIBRATIONS, outdated_between
+from nordcurve.published.marks import MARKED_CALIBRATIONS, OutdatedCurves
 from nordcurve.report.blocks import Note, Section
 from nordcurve.report.charts import Chart, Series, date_axis
 from nordcurve.rules.scenarios import BASE
@@ -31,7 +31,9 @@ class History:
     ft_factor_bp: Floats
 
 
-def load_histories(store: Store, last: date, main_curves: dict[str, str]) -> dict[str, History]:
+def load_histories(
+    store: Store, last: date, main_curves: dict[str, str], outdated: OutdatedCurves
+) -> dict[str, History]:
     """For the currencies whose main curve has been published by `last`."""
     if not main_curves:
         return {}
@@ -49,7 +51,7 @@ def load_histories(store: Store, last: date, main_curves: dict[str, str]) -> dic
         " LEFT JOIN va USING (reference_date, currency, curve) ORDER BY currency, reference_date",
         [last, *(part for pair in main_curves.items() for part in pair)],
     )
-    histories, outdated = {}, outdated_between(store, date.min, last)
+    histories = {}
     for currency, curve in main_curves.items():
         if own := [row[1:] for row in rows if row[0] == currency]:
             days, *numbers, flags = zip(*own, strict=True)

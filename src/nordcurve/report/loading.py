@@ -8,7 +8,7 @@ import numpy as np
 from nordcurve.deduction.readings import factor_marks, remarks_on_readings
 from nordcurve.errors import InputError
 from nordcurve.published.eiopa import currency_of_area, eiopa_days, with_eiopa
-from nordcurve.published.marks import marked, outdated_between, settings_of
+from nordcurve.published.marks import OutdatedCurves, marked, outdated_between, settings_of
 from nordcurve.report.day import (
     LIABILITY_CURVES,
     BuildUp,
@@ -58,16 +58,15 @@ def choose_day(store: Store, day: date | None) -> date:
 
 
 def load_day(store: Store, day: date) -> Day:
-    # The history needs this, and the day's own marks then come from the same answer.
-    outdated_between(store, date.min, day)
-    curves, findings = _curves(store, day), _findings(store, day)
-    histories = load_histories(store, day, _main_curves(store, day, curves, findings))
+    outdated = outdated_between(store, date.min, day)
+    curves, findings = _curves(store, day, outdated), _findings(store, day)
+    histories = load_histories(store, day, _main_curves(store, day, curves, findings), outdated)
     earlier = {
         currency: max(before)
         for currency, history in histories.items()
         if currency in curves and (before := [d for d in history.days if d < day])
     }
-    on = {other: _curves(store, other) for other in set(earlier.values())}
+    on = {other: _curves(store, other, outdated) for other in set(earlier.values())}
     deduction = _deduction(store, day)
     run_ids = {row["run_id"] for row in findings} | {row["accepted_in"] for row in findings}
     run_ids |= {deduction.inputs["run_id"]} if deduction else set()
@@ -102,7 +101,7 @@ def _vas(store: Store, day: date, curves: Curves) -> dict[str, Record]:
     return {row["currency"]: row | {"build_up": found.get(row["currency"])} for row in rows}
 
 
-def _curves(store: Store, day: date) -> Curves:
+def _curves(store: Store, day: date, outdated: OutdatedCurves) -> Curves:
     rows = store.rows(
         "SELECT currency, curve, scenario, list(zero_rate ORDER BY maturity_years),"
         " list(forward_rate ORDER BY maturity_years), list(discount_factor ORDER BY maturity_years)"
@@ -112,7 +111,7 @@ def _curves(store: Store, day: date) -> Curves:
     points = {row[:3]: np.array(row[3:]) for row in rows}
     shocks = store.records("FROM scenarios WHERE reference_date = ? ORDER BY scenario", [day])
     curves: Curves = {}
-    for row in marked(store, "reference_date = ?", [day]):
+    for row in marked(store, "reference_date = ?", [day], outdated=outdated):
         key = row["currency"], row["curve"]
         own = {s["scenario"]: s for s in shocks if (s["currency"], s["curve"]) == key}
         zero_rates, forward_rates, discount_factors = points[*key, BASE]

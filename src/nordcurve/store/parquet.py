@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
-from numpy.typing import NDArray
 
 from nordcurve.held_files import patiently
 from nordcurve.store.schema import Table
@@ -62,7 +61,7 @@ def conformed(table: Table, rows: Rows, run_id: str) -> pa.Table:
         arrays.append(values if is_coded else values.cast(_TYPES[field.kind]))
     if columns:
         raise ValueError(f"{table.name} has no column {', '.join(columns)}")
-    arrays.append(repeated([run_id], np.zeros(count, np.int32)))
+    arrays.append(repeated([run_id], count))
     fields = zip(arrow_schema(table), arrays, strict=True)
     return pa.table(arrays, schema=pa.schema(field.with_type(a.type) for field, a in fields))
 
@@ -73,15 +72,15 @@ def _may_hold_nan(values: Any) -> bool:
     return not is_numbers or bool(np.isnan(values).any())
 
 
-def repeated(values: Sequence[Any], positions: NDArray[np.integer]) -> pa.Array:
-    """A column of the values at these positions. Text stays coded, as the file will hold it."""
+def coded(values: Sequence[Any]) -> pa.Array:
+    """A column in which each text stands once, as the file will hold it."""
     column = pa.array(values)
-    return (column.dictionary_encode() if column.type == pa.string() else column).take(positions)
+    return column.dictionary_encode() if column.type == pa.string() else column
 
 
-def each_repeated(values: Sequence[Any], times: int) -> pa.Array:
-    """As `repeated`, for dates or text that each fill so many rows in turn. It is much quicker."""
-    column = repeated(values, np.arange(len(values)))
+def repeated(values: Sequence[Any], times: int) -> pa.Array:
+    """Dates or text that each fill so many rows in turn. NumPy is much quicker than `take`."""
+    column = coded(values)
     if column.null_count:
         return column.take(np.arange(len(values)).repeat(times))
     if column.type == pa.date32():

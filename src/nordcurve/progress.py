@@ -1,4 +1,4 @@
-"""How a flow tells whoever started it how far it has come."""
+"""How long work tells whoever started it how far it has come."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
