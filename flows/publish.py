@@ -126,5 +126,5 @@ def publish_days(
     touched = outcome.touched_days - {day for day in others if not home.report_file(day).exists()}
     today = max([*outcome.published, *outcome.unchanged], default=None)
     touched |= with_books(home, outcome, today)
-    outcome.notices += write_daily_reports(home, frozenset(touched))
+    outcome.notices += write_daily_reports(home, touched)
     return outcome

@@ -3,12 +3,13 @@
 import logging
 from collections.abc import Callable, Collection, Sequence
 from datetime import date
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
-from prefect import Task, get_run_logger, task
+from prefect import Task, get_run_logger
 from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.events import emit_event
+from prefect.utilities.annotations import opaque
 
 from nordcurve.findings import Finding
 from nordcurve.home import Home
@@ -23,11 +24,17 @@ R = TypeVar("R")
 _MOST_ANNOUNCED = 100
 
 
+class _Step(Task[P, R]):
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """Prefect would otherwise walk through each day and finding, in search of futures."""
+        return super().__call__(*map(opaque, args), **kwargs)
+
+
 def step(name: str) -> Callable[[Callable[P, R]], Task[P, R]]:
     """A task that is never cached: a path may name a corrected file."""
 
     def decorate(function: Callable[P, R]) -> Task[P, R]:
-        return task(name=name, cache_policy=NO_CACHE, persist_result=False)(function)
+        return _Step(function, name=name, cache_policy=NO_CACHE, persist_result=False)
 
     return decorate
 

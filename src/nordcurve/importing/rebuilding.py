@@ -23,7 +23,7 @@ AFFECTED = "EIOPA history"
 
 
 class Rebuilt:
-    """One area's curve. Not a dataclass, since Prefect would walk through every value in one."""
+    """One area's curve."""
 
     def __init__(self, calibration: dict[str, Any], rates: Floats, published: Floats) -> None:
         self.calibration, self.rates, self.published = calibration, rates, published
