@@ -13,7 +13,7 @@ from nordcurve.curves.explain import explain
 from nordcurve.curves.spec import Spec
 from nordcurve.expectations.verdicts import judge
 from nordcurve.maths.curve import par_rates
-from nordcurve.publication.rows import calibration_row
+from nordcurve.publication.rows import calibration_rows
 from nordcurve.publication.steps import Steps
 from tests.support import (
     SAMPLE,
@@ -91,7 +91,8 @@ def test_every_kind_of_curve_comes_back_from_its_row(sample_home):
     made += computed(sample_home, SAMPLE / "quotes-sweden-2013-06-28.csv").live()
     assert len({each.plan.spec.method for each in made}) == 5
     for _, built in made:
-        spec = Spec.of_row(calibration_row(built, DAY))
+        columns = calibration_rows([built], [DAY])
+        spec = Spec.of_row({name: value for name, (value,) in columns.items()})
         assert spec == built.spec == pickle.loads(pickle.dumps(spec))
         np.testing.assert_allclose(build([spec])[0].rates, built.rates, 0, SAME_RATE)
     with pytest.raises(TypeError):

@@ -1,5 +1,7 @@
 """Days that are measured and stressed as one array come out as each does alone. Invented quotes."""
 
+import threading
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -10,12 +12,16 @@ from benchmarks import synthetic
 from nordcurve.checks import market_checks, quote_checks
 from nordcurve.checks.check import judge_plainly
 from nordcurve.checks.measuring import measured_in_groups
+from nordcurve.checks.result_checks import examine_results
+from nordcurve.curves.spec import Spec
+from nordcurve.errors import InputError
 from nordcurve.publication import blocks
 from nordcurve.publication.market_data import read_market_data
 from nordcurve.publication.request import Request
 from nordcurve.publication.steps import validate
 from nordcurve.reading import load_sources
-from tests.support import block_of, computed, configure, import_files
+from nordcurve.store import parquet
+from tests.support import block_of, computed, configure, import_files, publish_plainly
 
 DAYS = synthetic.banking_days(date(2024, 1, 2), date(2024, 2, 12))
 
@@ -91,6 +97,41 @@ def test_a_bad_scenario_blocks_its_own_days_alone(home, quotes):
     assert [f.reference_date for f in findings if f.check_name == "bad_discount_factors"] == [
         DAYS[-1]
     ]
+
+
+@pytest.mark.parametrize(
+    ("field", "check"), [("repricing_error_bp", "repricing"), ("convergence_gap_bp", "convergence")]
+)
+def test_a_poor_fit_is_a_finding_of_its_own_day(home, quotes, field, check):
+    made = [m for m in computed(home, quotes, backfill=True).live() if m.name == "EUR.basic"]
+    poor = replace(made[0].built.fit, **{field: np.where(np.arange(len(made)) == 7, 1.5, 0)})
+    # Without the first days, a curve's place in the table is not its row in the fit.
+    pairs = [(plan, replace(built, fit=poor)) for plan, built in made[3:]]
+    (finding,) = judge_plainly(examine_results(pairs, home.settings.checks)).findings
+    assert (finding.reference_date, finding.check_name) == (DAYS[7], check)
+
+
+def test_each_day_is_stored_with_its_own_quotes_and_parameters(home, quotes):
+    specs = {m.plan.spec.key: m.plan.spec for m in computed(home, quotes, backfill=True).live()}
+    publish_plainly(home, quotes, backfill=True)
+    stored = map(Spec.of_row, home.store().records("FROM calibrations"))
+    assert {spec.key: spec for spec in stored} == specs
+    assert len({spec.parameters.get("va_bp") for spec in specs.values()}) > 3
+
+
+def test_a_flush_that_fails_once_keeps_the_run_out(home, quotes, monkeypatch):
+    """A disk need not report it again when the run is moved into place."""
+    faults = [OSError(5, "Input/output error")]
+
+    def flush(path, real=parquet.flush_to_disk):
+        if threading.current_thread() is not threading.main_thread() and faults:
+            raise faults.pop()
+        real(path)
+
+    monkeypatch.setattr(parquet, "flush_to_disk", flush)
+    with pytest.raises(InputError, match="Input/output error"):
+        publish_plainly(home, quotes, backfill=True)
+    assert home.store().rows("SELECT count(*) FROM curves") == [(0,)]
 
 
 def test_a_cluster_gets_several_blocks_where_one_process_takes_one(home, quotes, monkeypatch):

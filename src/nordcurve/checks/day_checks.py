@@ -7,6 +7,7 @@ from functools import cache, partial
 import pandas as pd
 
 from nordcurve.checks.check import Check, Examination, Row
+from nordcurve.checks.measuring import plan_keys
 from nordcurve.curves.block import Block
 from nordcurve.curves.plan import Plan
 from nordcurve.errors import InputError
@@ -27,26 +28,21 @@ _TYPE_IT = "a parameter table (valid_from,currency,parameter,value)"
 
 def examine_days(block: Block, plans: Sequence[Plan]) -> Examination:
     today = date.max if block.allow_future else copenhagen_time().date()
-    calendar, is_open = cache(block.settings.calendar), cache(block.settings.is_open)
-    rows = [
-        {
-            "reference_date": (day := plan.spec.day),
-            "curve": plan.spec.name,
-            "affects": (plan.spec.name,),
-            "plan": plan,
-            "book": block.book,
-            "calendar": calendar(plan.spec.currency),
-            "is_banking_day": is_open(day, plan.spec.currency),
-            "days_ahead": max(0, (day - today).days),
-            "parameters_lacking": len(plan.lacking),
-            "release_days_overdue": release_days_overdue(plan.entries.get("cra_bp"), day),
-            "old_typed_parameters": len(_old_typed(plan)),
-            "ufr_years_carried": _ufr_years_carried(plan),
-            "years_unconfirmed": _years_unconfirmed(plan, block.book),
-        }
-        for plan in plans
-    ]
-    return Examination("dates_and_parameters", pd.DataFrame(rows), CHECKS, ("curve",))
+    book, specs = block.book, [plan.spec for plan in plans]
+    days, currencies = [spec.day for spec in specs], [spec.currency for spec in specs]
+    cras = (plan.entries.get("cra_bp") for plan in plans)
+    table = plan_keys(plans) | {
+        "book": [book] * len(plans),
+        "calendar": list(map(cache(block.settings.calendar), currencies)),
+        "is_banking_day": list(map(cache(block.settings.is_open), days, currencies)),
+        "days_ahead": [max(0, (day - today).days) for day in days],
+        "parameters_lacking": [len(plan.lacking) for plan in plans],
+        "release_days_overdue": list(map(release_days_overdue, cras, days)),
+        "old_typed_parameters": [len(_old_typed(plan)) for plan in plans],
+        "ufr_years_carried": list(map(_ufr_years_carried, plans)),
+        "years_unconfirmed": [_years_unconfirmed(plan, book) for plan in plans],
+    }
+    return Examination("dates_and_parameters", pd.DataFrame(table), CHECKS, ("curve",))
 
 
 def closed_day_finding(day: date, calendar: CalendarName) -> Finding:

@@ -1,11 +1,12 @@
 """Checks that a curve's inputs are the day's own: the release that is due, and an unused file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 import pandas as pd
 
 from nordcurve.checks.check import Check, Examination, Row
+from nordcurve.checks.measuring import plan_keys
 from nordcurve.curves.block import Block
 from nordcurve.curves.plan import Plan
 from nordcurve.errors import InputError
@@ -22,23 +23,20 @@ def missing_release(entries: Mapping[str, Entry], book: ParameterBook, day: date
 
 
 def examine_freshness(block: Block, plans: Sequence[Plan]) -> Examination:
-    rows = []
-    for plan in (plan for plan in plans if plan.spec.day in block.days):
-        release = missing_release(plan.entries, block.book, plan.spec.day)
-        files = (q.file for x in plan.ladders for q in x.quotes) if block.reused_files else ()
-        file = next((name for name in files if name in block.reused_files), None)
-        rows.append(
-            {
-                "reference_date": plan.spec.day,
-                "curve": plan.spec.name,
-                "affects": (plan.spec.name,),
-                "release_missing": str(release or "none"),
-                "due_on": release and block.book.release_day(release),
-                "file": file,
-                "file_used_for": str(block.reused_files[file] if file else "none"),
-            }
-        )
-    return Examination("freshness", pd.DataFrame(rows), _CHECKS, ("curve",))
+    plans, reused = [plan for plan in plans if plan.spec.day in block.days], block.reused_files
+    releases = [missing_release(plan.entries, block.book, plan.spec.day) for plan in plans]
+    files = [_first_file(plan, reused) for plan in plans] if reused else [None] * len(plans)
+    table = plan_keys(plans) | {
+        "release_missing": [str(release or "none") for release in releases],
+        "due_on": [release and block.book.release_day(release) for release in releases],
+        "file": files,
+        "file_used_for": [str(reused[file]) if file else "none" for file in files],
+    }
+    return Examination("freshness", pd.DataFrame(table), _CHECKS, ("curve",))
+
+
+def _first_file(plan: Plan, among: Collection[str]) -> str | None:
+    return next((q.file for x in plan.ladders for q in x.quotes if q.file in among), None)
 
 
 def _due(row: Row) -> InputError:

@@ -6,9 +6,17 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from nordcurve.curves.plan import Plan
 from nordcurve.grouping import positions_by
 
 T = TypeVar("T")
+
+
+def plan_keys(plans: Sequence[Plan]) -> dict[str, Any]:
+    """The first columns of a table that has a row for each curve of each day."""
+    names = [plan.spec.name for plan in plans]
+    days = [plan.spec.day for plan in plans]
+    return {"reference_date": days, "curve": names, "affects": list(zip(names)), "plan": plans}
 
 
 def measured_in_groups(

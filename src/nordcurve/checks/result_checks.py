@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from nordcurve.checks.check import Check, Examination, Row
-from nordcurve.checks.measuring import measured_in_groups
+from nordcurve.checks.measuring import measured_in_groups, plan_keys
 from nordcurve.curves.build import Built
 from nordcurve.curves.plan import Plan
 from nordcurve.curves.spec import Spec
@@ -20,6 +20,12 @@ from nordcurve.settings.checks import CheckSettings
 REPRICING_TOLERANCE_BP = 1e-3
 # EIOPA's 1 bp, and room for rounding where alpha sits on the threshold.
 CONVERGENCE_TOLERANCE_BP = 1 + 1e-6
+# Each column's field of `Fit`, and a value that passes.
+_EVIDENCE = {
+    "last_liquid_point_years": ("last_liquid_point_years", np.inf),
+    "repricing_bp": ("repricing_error_bp", 0.0),
+    "gap_to_ufr_bp": ("convergence_gap_bp", 0.0),
+}
 _LOOK_AT_QUOTES = "Look for a mistyped quote or parameter."
 
 
@@ -65,54 +71,50 @@ def examine_results(
             facts=lambda row: [row["plan"].spec.currency, row["last_liquid_point_years"]],
         ),
     ]
-    counts = measured_in_groups([built for _, built in made], _stresses_of, _count_bad_factors)
-    pairs = zip(made, counts.get("bad_factors", ()), strict=True)
-    table = pd.DataFrame([_measure(plan, built, int(bad)) for (plan, built), bad in pairs])
-    fault = np.array([plan.fault[0] if plan.fault else "" for plan, _ in made], object)
-    table = table.assign(**{name: fault == name for name in faults})
-    return Examination("results", table, checks, ("curve",))
+    plans, curves = [plan for plan, _ in made], [built for _, built in made]
+    fault = np.array([plan.fault[0] if plan.fault else "" for plan in plans], object)
+    table = plan_keys(plans) | {"built": curves} | {name: fault == name for name in faults}
+    if made:
+        fits = measured_in_groups(curves, _stresses_of, _measure_fit)
+        table |= {**fits, **_measure_plans(plans, fits["last_liquid_point_years"])}
+    return Examination("results", pd.DataFrame(table), checks, ("curve",))
 
 
 def _stresses_of(built: Built | None) -> Hashable:
     return built and (built.fit, *built.stresses)
 
 
-def _count_bad_factors(alike: list[Built | None]) -> Row:
+def _measure_fit(alike: list[Built | None]) -> Row:
+    """A curve that is not made, or has bad factors, is not judged on its fit as well."""
     if (first := alike[0]) is None:
-        return {"bad_factors": 0}
+        return {"bad_factors": 0, **{column: passing for column, (_, passing) in _EVIDENCE.items()}}
+    rows = [built.row or 0 for built in alike if built]
     whole = first.fit.rates, *(stress.rates for stress in first.stresses.values())
-    counts = np.atleast_1d(sum(_give_bad_factors(rates).sum(axis=-1) for rates in whole))
-    return {"bad_factors": counts[[built.row or 0 for built in alike if built]]}
+    bad = np.atleast_1d(sum(_give_bad_factors(rates).sum(axis=-1) for rates in whole))
+    return {"bad_factors": bad[rows]} | {
+        column: np.where(bad, passing, getattr(first.fit, name))[rows]
+        for column, (name, passing) in _EVIDENCE.items()
+    }
 
 
 def _give_bad_factors(rates: Floats) -> NDArray[np.bool_]:
     return ~((rates > -1) & np.isfinite(rates))
 
 
-def _measure(plan: Plan, built: Built | None, bad: int) -> dict[str, object]:
-    spec, va = plan.spec, plan.va
-    sound = built if not bad else None
-    last = sound.evidence("last_liquid_point_years") if sound else np.inf
+def _measure_plans(plans: list[Plan], last_liquid_years: Floats) -> Row:
+    vas = [plan.va for plan in plans]
 
-    def gap(ours: str, other: str) -> float:
-        return 0 if va.get(other) is None else abs(va[ours] - va[other])
+    def gaps(ours: str, other: str) -> list[float]:
+        return [0 if va.get(other) is None else abs(va[ours] - va[other]) for va in vas]
 
+    held_to_years = np.array([plan.spec.number("fffs_t2_years", 0) for plan in plans])
     return {
-        "reference_date": spec.day,
-        "curve": spec.name,
-        "affects": (spec.name,),
-        "plan": plan,
-        "built": built,
-        "last_liquid_point_years": last,
-        "bad_factors": bad,
-        "repricing_bp": sound.evidence("repricing_error_bp") if sound else 0,
-        "gap_to_ufr_bp": sound.evidence("convergence_gap_bp") if sound else 0,
-        "va_gap_bp": gap("va_bp", "eiopa_va_bp"),
-        "ft_gap_bp": gap("ft_factor_bp", "computed_ft_bp"),
-        "ft_release_missing": bool(va.get("ft_rests_on")),
-        "tenors_interpolated": len(plan.interpolated),
-        "quotes_floored": len(_floored_quotes(spec)),
-        "years_held": max(0, spec.number("fffs_t2_years", 0) - last),
+        "va_gap_bp": gaps("va_bp", "eiopa_va_bp"),
+        "ft_gap_bp": gaps("ft_factor_bp", "computed_ft_bp"),
+        "ft_release_missing": [bool(va.get("ft_rests_on")) for va in vas],
+        "tenors_interpolated": [len(plan.interpolated) for plan in plans],
+        "quotes_floored": [len(_floored_quotes(plan.spec)) for plan in plans],
+        "years_held": np.maximum(0, held_to_years - last_liquid_years),
     }
 
 

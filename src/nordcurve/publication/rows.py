@@ -1,10 +1,9 @@
 """Built curves as rows of the store's tables."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from datetime import date
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from nordcurve.curves.build import Built
 from nordcurve.curves.method import Fit
 from nordcurve.curves.plan import Plan
-from nordcurve.curves.spec import Spec
+from nordcurve.curves.spec import Spec, as_dict
 from nordcurve.maths.curve import MATURITIES_YEARS, Floats
 from nordcurve.rules.scenarios import BASE
 from nordcurve.store.curve_tables import CALIBRATIONS, VA
@@ -41,8 +40,10 @@ def point_columns(keys: dict[str, Sequence[Any]], zero_rates: Floats) -> dict[st
 
 
 def curve_rows(curves: Sequence[tuple[Built, str]]) -> dict[str, Any]:
-    rates = [built.rates_under(scenario) for built, scenario in curves]
-    return point_columns(_keys(curves), np.concatenate(rates).reshape(len(rates), -1))
+    """Base curves come first, so that a query for their history skips most of the file."""
+    ordered = sorted(curves, key=lambda curve: curve[1] != BASE)
+    rates = [built.rates_under(scenario) for built, scenario in ordered]
+    return point_columns(_keys(ordered), np.concatenate(rates).reshape(len(rates), -1))
 
 
 def scenario_rows(curves: Sequence[tuple[Built, str]]) -> dict[str, Any]:
@@ -51,42 +52,46 @@ def scenario_rows(curves: Sequence[tuple[Built, str]]) -> dict[str, Any]:
     return {**_keys(shocked), "definition": definitions}
 
 
-def calibration_row(built: Built, quotes_date: date) -> dict[str, Any]:
-    """`Spec.of_row` reads it back."""
-    spec = built.spec
+def calibration_rows(curves: Sequence[Built], quotes_dates: Sequence[date]) -> dict[str, Any]:
+    """`Spec.of_row` reads one back."""
+    specs = [built.spec for built in curves]
     return {
-        **_key(spec),
-        **{name: built.evidence(name) for name in _EVIDENCE},
-        "method": spec.method,
-        "va_bp": spec.number("va_bp") if spec.kind.basic else None,
-        "tenors_years": tuple(spec.ladder),
-        "quotes_date": quotes_date,
-        "provisional": bool(spec.marks),
-        "provisional_reason": "; ".join(spec.marks) or None,
-        "quotes": _as_json(tuple(spec.quotes.items())),
-        "parameters": json.dumps(dict(spec.parameters)),
-        "parameter_origins": _as_json(tuple(spec.origins.items())),
+        **_key_columns(specs),
+        **{name: [built.evidence(name) for built in curves] for name in _EVIDENCE},
+        "method": [spec.method for spec in specs],
+        "va_bp": [spec.number("va_bp") if spec.kind.basic else None for spec in specs],
+        "tenors_years": [tuple(spec.ladder) for spec in specs],
+        "quotes_date": quotes_dates,
+        "provisional": [bool(spec.marks) for spec in specs],
+        "provisional_reason": ["; ".join(spec.marks) or None for spec in specs],
+        "quotes": _as_json([spec.quotes for spec in specs]),
+        "parameters": _as_json([spec.parameters for spec in specs]),
+        "parameter_origins": _as_json([spec.origins for spec in specs]),
     }
 
 
-def va_row(plan: Plan) -> dict[str, Any]:
-    return {**_key(plan.spec), **{k: value for k, value in plan.va.items() if k in _VA_COLUMNS}}
+def adjustment_rows(plans: Sequence[Plan]) -> dict[str, Any]:
+    held = _VA_COLUMNS & {name for plan in plans for name in plan.va}
+    columns = {name: [plan.va.get(name) for plan in plans] for name in held}
+    return _key_columns([plan.spec for plan in plans]) | columns
 
 
-@lru_cache(maxsize=256)
-def _as_json(items: tuple[tuple[str, float | str], ...]) -> str:
-    """A day's curves share their quotes, and a month's their origins."""
-    return json.dumps(dict(items))
+def _as_json(tables: Sequence[Mapping[str, Any]]) -> list[str]:
+    """A day's curves hold the very same quotes, and a month's the very same parameters."""
+    keys = [(*table, *map(id, table.values())) for table in tables]
+    distinct = dict(zip(keys, tables, strict=True))
+    texts = {key: json.dumps(as_dict(table)) for key, table in distinct.items()}
+    return [texts[key] for key in keys]
 
 
 def _keys(curves: Sequence[tuple[Built, str]]) -> dict[str, Sequence[Any]]:
+    specs = [built.spec for built, _ in curves]
+    return {**_key_columns(specs), "scenario": [scenario for _, scenario in curves]}
+
+
+def _key_columns(specs: Sequence[Spec]) -> dict[str, Any]:
     return {
-        "reference_date": [built.spec.day for built, _ in curves],
-        "currency": [built.spec.currency for built, _ in curves],
-        "curve": [built.spec.curve for built, _ in curves],
-        "scenario": [scenario for _, scenario in curves],
+        "reference_date": [spec.day for spec in specs],
+        "currency": [spec.currency for spec in specs],
+        "curve": [spec.curve for spec in specs],
     }
-
-
-def _key(spec: Spec) -> dict[str, Any]:
-    return {"reference_date": spec.day, "currency": spec.currency, "curve": spec.curve}

@@ -113,8 +113,9 @@ class Publisher:
         if curves:
             run.add("curves", rows.curve_rows(curves))
             run.add("scenarios", rows.scenario_rows(curves))
-        run.add("calibrations", [rows.calibration_row(c, p.quotes_date) for p, c in whole])
-        run.add("va", list(map(rows.va_row, with_va)))
+        quotes_dates = [plan.quotes_date for plan, _ in whole]
+        run.add("calibrations", rows.calibration_rows([built for _, built in whole], quotes_dates))
+        run.add("va", rows.adjustment_rows(with_va))
         if steps := va_rows.steps_of((plan.spec, plan.va) for plan, _ in whole):
             run.add("portfolio_spreads", list(map(va_rows.spread_row, steps)))
             run.add("model_bonds", va_rows.bond_rows(steps))

@@ -94,7 +94,7 @@ def with_eiopa(
     tables: dict[str, Any] = {
         "curves": rows.curve_rows(points),
         "scenarios": rows.scenario_rows(points),
-        "calibrations": [rows.calibration_row(each, each.spec.day) for each in rebuilt],
+        "calibrations": rows.calibration_rows(rebuilt, [each.spec.day for each in rebuilt]),
         "va": [
             {"reference_date": day, "currency": currency, "curve": curve, "source": "eiopa"}
             | {"va_bp": row["va_bp"]}

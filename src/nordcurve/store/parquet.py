@@ -91,12 +91,11 @@ def repeated(values: Sequence[Any], times: int) -> pa.Array:
 
 def open_writer(folder: Path, table: Table, schema: pa.Schema | None = None) -> pq.ParquetWriter:
     """`schema` is that of conformed rows. The file is the same with or without it."""
-    repeating = [field.name for field in table.fields if not field.kind.startswith("DOUBLE")]
     return pq.ParquetWriter(
         folder / f"{table.name}.parquet",
         schema or arrow_schema(table),
         compression="zstd",
-        use_dictionary=repeating,
+        use_dictionary=[field.name for field in table.fields if field.kind == "VARCHAR"],
         write_statistics=[field.name for field in table.fields if field.kind == "DATE"],
         store_schema=False,
         write_batch_size=ROW_GROUP_ROWS,
@@ -109,6 +108,8 @@ class TableWriters:
     def __init__(self, folder: Path) -> None:
         self._folder, self._writers = folder, dict[str, pq.ParquetWriter]()
         self._thread, self._under_way = ThreadPoolExecutor(1), deque[tuple[Future[None], int]]()
+        # So that neither the encoding nor the end of the run waits for the disk.
+        self._flusher, self._flushes = ThreadPoolExecutor(1), list[Future[None]]()
 
     def __bool__(self) -> bool:
         return bool(self._writers)
@@ -120,16 +121,20 @@ class TableWriters:
         writer = self._writers[table.name]
         self._wait(_MOST_BYTES_WAITING)
         data = data if data.schema == writer.schema else data.cast(writer.schema)
-        written = self._thread.submit(_encode, writer, data)
+        written = self._thread.submit(self._encode, writer, data)
         self._under_way.append((written, data.get_total_buffer_size()))
 
     def finish(self) -> None:
         self._wait(0)
+        # A disk reports a failed flush only once.
+        for flush in self._flushes:
+            flush.result()
         self.close()
 
     def close(self) -> None:
         """Give up what is not written yet."""
         self._thread.shutdown(cancel_futures=True)
+        self._flusher.shutdown(cancel_futures=True)
         for writer in self._writers.values():
             writer.close()
 
@@ -138,12 +143,10 @@ class TableWriters:
         while waiting and (waiting[0][0].done() or sum(size for _, size in waiting) >= most_bytes):
             waiting.popleft()[0].result()
 
-
-def _encode(writer: pq.ParquetWriter, data: pa.Table) -> None:
-    writer.write_table(data, ROW_GROUP_ROWS)
-    # Otherwise the run would end by waiting for the disk.
-    if data.num_rows > ROW_GROUP_ROWS:
-        flush_to_disk(Path(writer.where))
+    def _encode(self, writer: pq.ParquetWriter, data: pa.Table) -> None:
+        writer.write_table(data, ROW_GROUP_ROWS)
+        if data.num_rows > ROW_GROUP_ROWS:
+            self._flushes.append(self._flusher.submit(flush_to_disk, Path(writer.where)))
 
 
 def flush_to_disk(path: Path) -> None:

@@ -35,6 +35,8 @@ class SmithWilson(Method):
 
         def fitted(curve: SmithWilsonCurve, error_bp: Floats) -> Fit:
             rates = curve.zero_rates(MATURITIES_YEARS)
+            # Later steps take a curve at a time, which is quicker if its rates lie together.
+            rates = np.ascontiguousarray(rates)
             return Fit(
                 curve,
                 np.where(curve.stays_positive()[..., None], rates, np.nan),
@@ -44,7 +46,7 @@ class SmithWilson(Method):
                 deduction_bp=deducted_bp,
                 ufr=ufr,
                 alpha=curve.alpha,
-                knots_years=tuple(curve.times_years),
+                knots_years=tuple(curve.times_years.tolist()),
                 qb=curve.qb,
             )
 

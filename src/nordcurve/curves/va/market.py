@@ -10,7 +10,7 @@ import numpy as np
 from nordcurve.curves.build import Built
 from nordcurve.curves.ladders import Need
 from nordcurve.curves.plan import Draft, Fault, Plan
-from nordcurve.curves.spec import Key, Spec
+from nordcurve.curves.spec import Key, Spec, as_dict
 from nordcurve.curves.va_source import Context, DraftOf, Releases, Va, VaSource, with_va
 from nordcurve.eiopa.va_markets import government_tenors
 from nordcurve.errors import InputError
@@ -50,11 +50,12 @@ class Market(VaSource):
         return super().wants(draft, draft_of) | {draft.day: [whole_curve]}
 
     def compute(self, spec: Spec, curves: Mapping[Key, Built], releases: Releases) -> Va:
-        return _plus_factor(_simplified_va(spec, curves), spec.number("ft_factor_bp"))
+        (va,) = _simplified_vas([spec], curves).values()
+        return _plus_factor(va, spec.number("ft_factor_bp"))
 
     def settle(self, plans: Sequence[Plan], context: Context) -> Iterator[Plan]:
         block = context.block
-        vas = {plan.spec.key: _simplified_va(plan.spec, context.basic) for plan in plans}
+        vas = _simplified_vas([plan.spec for plan in plans], context.basic)
         stored = block.stored_simplified_va_bp
         simplified_bp = dict(stored) | {
             key: va["simplified_va_bp"]
@@ -66,11 +67,19 @@ class Market(VaSource):
                 yield _with_ft_factor(plan, vas[plan.spec.key], simplified_bp, context)
 
 
-def _simplified_va(spec: Spec, curves: Mapping[Key, Built]) -> Va:
+def _simplified_vas(specs: Sequence[Spec], curves: Mapping[Key, Built]) -> dict[Key, Va]:
+    durations = round_half_away([spec.quotes[INDEX_DURATION] for spec in specs], 1)
+    each = zip(specs, durations.tolist(), round_half_away(durations).tolist(), strict=True)
+    return {spec.key: _simplified_va(spec, curves, *years) for spec, *years in each}
+
+
+def _simplified_va(
+    spec: Spec, curves: Mapping[Key, Built], duration: float, whole_years: float
+) -> Va:
+    """The index's duration is given to a tenth of a year, and to a whole one."""
     basic = curves[spec.day, f"{spec.currency}.{spec.kind.basic}"].rates
     government = spec.by_tenor(GOVERNMENT)
     index_yield_bp = spec.quotes[INDEX_YIELD] * _BP_IN_A_PERCENT
-    duration = float(round_half_away(spec.quotes[INDEX_DURATION], 1))
 
     def basic_bp(years: float) -> float:
         return float(np.interp(years, MATURITIES_YEARS, basic)) / BP
@@ -79,7 +88,6 @@ def _simplified_va(spec: Spec, curves: Mapping[Key, Built]) -> Va:
         keys = sorted(percent)
         return float(np.interp(years, keys, [percent[key] for key in keys])) * _BP_IN_A_PERCENT
 
-    whole_years = float(round_half_away(duration))
     pd_and_cod_bp = sum(at_bp(spec.table(name), whole_years) for name in ("pd_pct", "cod_pct"))
     index_ltas_bp = spec.number("index_ltas_pct") * _BP_IN_A_PERCENT
 
@@ -137,11 +145,9 @@ def _with_ft_factor(plan: Plan, va: Va, simplified_bp: dict[Key, float], context
         va = va | {"ft_month_end": month_end, "ft_rests_on": late}
     else:
         return replace(plan, fault=Fault("no_ft_factor", _no_factor(spec.day, month_end, context)))
-    spec = replace(
-        spec,
-        parameters={**spec.parameters, used.parameter: used.value, "ft_factor_bp": factor_bp},
-        origins={**spec.origins, used.parameter: used.origin},
-    )
+    parameters = as_dict(spec.parameters) | {used.parameter: used.value, "ft_factor_bp": factor_bp}
+    origins = as_dict(spec.origins) | {used.parameter: used.origin}
+    spec = replace(spec, parameters=parameters, origins=origins)
     plan = replace(plan, spec=spec, entries={**plan.entries, used.parameter: used})
     latest = {"eiopa_va_bp": eiopa and eiopa.value}
     return with_va(plan, _plus_factor(va, factor_bp) | origin | latest)
