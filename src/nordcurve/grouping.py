@@ -17,4 +17,4 @@ def grouped(items: Iterable[T], kind: Callable[[T], K]) -> dict[K, list[T]]:
 
 def positions_by(items: Sequence[T], kind: Callable[[T], Hashable]) -> list[list[int]]:
     """Where the items of each kind stand."""
-    return list(grouped(range(len(items)), list(map(kind, items)).__getitem__).values())
+    return list(grouped(range(len(items)), lambda at: kind(items[at])).values())

@@ -22,12 +22,16 @@ PUBLISHED_TOLERANCE_BP = 0.052
 AFFECTED = "EIOPA history"
 
 
-class Rebuilt:
+class Rebuilt(NamedTuple):
     """One area's curve."""
 
-    def __init__(self, calibration: dict[str, Any], rates: Floats, published: Floats) -> None:
-        self.calibration, self.rates, self.published = calibration, rates, published
-        self.name = f"{calibration['area']} {calibration['curve']}"
+    calibration: dict[str, Any]
+    rates: Floats
+    published: Floats
+
+    @property
+    def name(self) -> str:
+        return f"{self.calibration['area']} {self.calibration['curve']}"
 
 
 class Recovered(NamedTuple):

@@ -50,12 +50,8 @@ class DayPlan:
             yield from self.catalogue.with_twin(self.catalogue.draft(*name.split(".", 1)))
 
     def _quoted(self) -> Iterator[Draft]:
-        agreed, held = tuple(self.settings.collateral.conventions), self._held
-        for currency, codes in _markets_with(agreed).items():
-            if self._may_carry:
-                held = self._held | self._held_before(currency)
-            # A quick look before any drafting: whether the files hold anything of the market's.
-            for kind, method in () if held.isdisjoint(codes) else _offered_in(currency):
+        for currency in dict.fromkeys([*markets(), *self.settings.collateral.conventions]):
+            for kind, method in _offered_in(currency) if self._has_quotes(currency) else ():
                 yield from self._if_quoted(currency, kind, method)
 
     def _companions(self, wanted: list[Draft]) -> Iterator[Draft]:
@@ -84,6 +80,11 @@ class DayPlan:
                 yield from self.catalogue.with_twin(self.catalogue.draft(currency, curve))
             elif reason:
                 self.notices.append(reason)
+
+    def _has_quotes(self, currency: str) -> bool:
+        """A quick look before any drafting: whether the files hold anything of the market's."""
+        held = self._held | self._held_before(currency) if self._may_carry else self._held
+        return not held.isdisjoint(_codes_of(currency))
 
     def _held_before(self, currency: str) -> set[str]:
         day = self.block.previous_day(self.day, currency)
@@ -194,9 +195,8 @@ def _offered_in(currency: str) -> list[tuple[CurveKind, Method]]:
 
 
 @cache
-def _markets_with(agreed: tuple[str, ...]) -> dict[str, tuple[str | None, ...]]:
-    """Every market, and the currencies of agreements, each with the codes of its quotes."""
-    return {c: (c, market_of(c).area, market_of(c).peg) for c in (*markets(), *agreed)}
+def _codes_of(currency: str) -> tuple[str | None, ...]:
+    return currency, market_of(currency).area, market_of(currency).peg
 
 
 def _codes(families: Iterable[str]) -> set[str]:

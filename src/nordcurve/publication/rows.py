@@ -71,9 +71,8 @@ def calibration_rows(curves: Sequence[Built], quotes_dates: Sequence[date]) -> d
 
 
 def adjustment_rows(plans: Sequence[Plan]) -> dict[str, Any]:
-    held = _VA_COLUMNS & {name for plan in plans for name in plan.va}
-    columns = {name: [plan.va.get(name) for plan in plans] for name in held}
-    return _key_columns([plan.spec for plan in plans]) | columns
+    columns = {name: [plan.va.get(name) for plan in plans] for name in _VA_COLUMNS}
+    return columns | _key_columns([plan.spec for plan in plans])
 
 
 def _as_json(tables: Sequence[Mapping[str, Any]]) -> list[str]:
